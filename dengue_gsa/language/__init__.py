@@ -1,0 +1,1 @@
+"""What users write: expressions, YAML and the errors that point into them."""

@@ -1,0 +1,15 @@
+"""Limits on input, far above real use, so that a refusal takes seconds. docs/files.md lists them."""
+
+FILE_BYTES = 2_000_000
+UNPACKED_BYTES = 20_000_000
+EXPRESSION_LENGTH = 20_000
+EXPRESSION_DEPTH = 100
+YAML_DEPTH = 20
+YAML_VALUES = 200_000  # counting every copy that an alias makes
+STATES = 1_000
+PARAMETERS = 10_000
+UNCERTAIN_PARAMETERS = 500
+OUTCOMES = 500
+SCENARIOS = 1_000  # with every value of every sweep
+LHS_SAMPLES = 1_000_000
+TOTAL_RUNS = 2_000_000_000

@@ -1,0 +1,50 @@
+"""A user's file as bytes or text, whatever program saved it."""
+
+import codecs
+from pathlib import Path
+
+from dengue_gsa.language import limits
+from dengue_gsa.language.errors import Place, did_you_mean
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_bytes(path: Path, asked_at: Place | None = None) -> bytes:
+    """The content of a file. `asked_at` is where another file names it."""
+    place = asked_at or Place(str(path))
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except FileNotFoundError:
+        hint = did_you_mean(path.name, [other.name for other in path.parent.glob("*")])
+        raise place.error(f"The file {path} does not exist.", f"{hint}Check the path.") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise place.error(f"{path} cannot be read: {reason}.", "Give the path of a readable file.") from None
+    if len(data) > limits.FILE_BYTES:
+        raise Place(str(path)).error(
+            f"The file is larger than the limit of {limits.FILE_BYTES:,} bytes.",
+            "Check that it is the right file, and remove what the study does not need.",
+        )
+    return data
+
+
+def decode(data: bytes, place: Place) -> str:
+    """Text with Unix line ends. Without a byte-order mark, UTF-16 and UTF-8 come before Windows-1252."""
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data:
+        encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    raise place.error("The file is not text in an encoding that can be recognised.", "Save it as UTF-8.")

@@ -1,0 +1,1 @@
+"""A compartmental model, its disease-free state, R0 and equilibria."""

@@ -1,0 +1,1 @@
+"""Figures, pages, LaTeX and the workbook, all drawn from finished tables."""

@@ -1,0 +1,1 @@
+"""Designs, estimators, checks, and the comparison of local with global."""

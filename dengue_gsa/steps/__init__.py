@@ -1,0 +1,1 @@
+"""Files in, files out: what the rules of the workflow call."""

@@ -1,0 +1,1 @@
+"""A study: the parameters, their distributions and the outcomes asked of a model."""
