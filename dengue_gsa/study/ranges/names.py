@@ -1,0 +1,74 @@
+"""One name in its many spellings: β_H, $\\beta_{H}$, beta_H and βH."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from functools import lru_cache
+
+from dengue_gsa.language.errors import Place, listed
+
+_SMALL = re.findall(
+    r"\w+",
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau "
+    "upsilon phi chi psi omega",
+)
+_LETTERS = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _SMALL, strict=True))
+_LETTERS |= {letter.upper(): name.title() for letter, name in _LETTERS.items()}
+GREEK = "|".join(_LETTERS.values())
+# Look-alikes, which fonts and code pages put in place of Greek letters.
+_LETTERS |= {"ς": "sigma", "ɛ": "epsilon", "ɣ": "gamma", "ɑ": "alpha", "∆": "Delta", "Ʌ": "Lambda"}
+_SUBSCRIPTS = re.compile("[₀-₉ₐ-ₜᵢ-ᵪⱼ]+")
+_STYLE = re.compile(r"\\(?:math[a-z]+|text[a-z]*|rm|it|bf|bm|boldsymbol|emph|ensuremath)(?![a-zA-Z])\s*")
+
+
+def without_markup(text: str) -> str:
+    """Text without the LaTeX, HTML and Markdown that only set its style."""
+    text = re.sub(r"<sub>(\w+)</sub>|~(\w+)~", r"_\1\2", re.sub(r"<sup>([^<]*)</sup>", r"^{\1}", text))
+    text = re.sub(
+        r"\\cite[a-z]*\{[^{}]*\}|\\[()!]|[$`\u200b-\u200f\u2060\ufeff\xad]|</?(?:i|b|em)>", "", text
+    )
+    text = re.sub(r"\\([_%&])", r"\1", re.sub(r"\\[,;: ]", " ", _STYLE.sub("", text))).strip()
+    return re.sub(r"^(\*\*?)([^*]+)\1$", r"\2", text)
+
+
+def plain_name(written: str) -> str:
+    """An identifier for a written name: `$\\beta_{H}$` gives `beta_H`."""
+    if written.isascii() and written.isidentifier():
+        return written
+    text = _SUBSCRIPTS.sub(r"_\g<0>", without_markup(written).lstrip("'"))
+    text = re.sub(r"(?<=\w)[ᵃᵇᶜᵈᵉᶠ]$| \[\d+\]$", "", text)
+    text = re.sub(rf"\\(?:var|up)(?={GREEK})", r"\\", unicodedata.normalize("NFKC", text))
+    text = re.sub("^ß", "β", re.sub("['′’]", "_prime_", text))
+    text = "".join(f"_{_LETTERS[c]}_" if c in _LETTERS else c for c in text)
+    name = "_".join(re.findall(r"[^\W_]+", text))
+    return name if name.isidentifier() else f"_{name}"
+
+
+def canonical(written: str) -> str:
+    """A symbol and its subscript, with or without a mark between them. `x_i` stays apart from `xi`."""
+    return re.sub(rf"^({GREEK}|.)_*", r"\1 ", plain_name(written))
+
+
+def is_symbol(written: str) -> bool:
+    """Whether the text looks like a parameter's name rather than a phrase or a number."""
+    return bool(re.fullmatch(r"[{\\]*[^\W\d]\S*( \S{1,2})?", without_markup(written)))
+
+
+@lru_cache(maxsize=4)
+def _index(known: tuple[str, ...]) -> dict[str, list[str]]:
+    index: dict[str, list[str]] = {}
+    for name in dict.fromkeys(known):
+        index.setdefault(canonical(name), []).append(name)
+    return index
+
+
+def match_name(written: str, known: Collection[str], place: Place) -> str | None:
+    """The known name that `written` spells, or None. Case matters: Lambda is not lambda."""
+    if written in known:
+        return written
+    matches = _index(tuple(known)).get(canonical(written), [])
+    if len(matches) > 1:
+        raise place.error(
+            f"'{written}' could mean any of {listed(sorted(matches))}.", "Spell it exactly as the model does."
+        )
+    return matches[0] if matches else None
