@@ -80,7 +80,7 @@ def jacobian(roots: Sequence[Expr], variables: Sequence[str]) -> Matrix:
 
 
 def magnitudes(roots: Sequence[Expr]) -> list[Expr]:
-    """Each expression as it would be if no terms cancelled. A value far below this is zero but for round-off."""
+    """Each expression as if no terms cancelled. A value far below this is zero but for round-off."""
     size: dict[Expr, Expr] = {}
     for node in walk(roots):
         if node.op in ("+", "-"):

@@ -1,0 +1,91 @@
+"""The model, as the rest of the package sees it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from dengue_gsa.language.document import Document
+from dengue_gsa.language.errors import Place
+from dengue_gsa.language.expression import TIME, Array, Expr, names, substitute
+
+# A batch of N samples: an array of shape (N,) for every parameter, and for `t`.
+Values = Mapping[str, Array]
+
+
+def select(values: Values, rows: Array | slice) -> dict[str, Array]:
+    return {name: column[rows] for name, column in values.items()}
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a name stands for, in the user's words."""
+
+    description: str = ""
+    unit: str = ""
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A compartmental ODE model. Definitions are written out: expressions hold states, parameters and `t`."""
+
+    document: Document = field(repr=False)
+    title: str
+    source: str
+    time_unit: str
+    meanings: Mapping[str, Meaning]
+    parameters: tuple[str, ...]
+    definitions: Mapping[str, Expr]
+    equations: Mapping[str, Expr]
+    infected: tuple[str, ...]
+    # The next three have the parameter values that `disease_free` sets (no imported cases, say) put in.
+    equations_for_r0: Mapping[str, Expr]
+    new_infections: Mapping[str, Expr]
+    stated_disease_free: Mapping[str, Expr]
+
+    @cached_property
+    def states(self) -> tuple[str, ...]:
+        return tuple(self.equations)
+
+    @cached_property
+    def forced(self) -> bool:
+        return TIME in names(*self.equations.values())
+
+    @cached_property
+    def tallies(self) -> tuple[str, ...]:
+        """States that only count: no equation reads them, unless it is another tally's."""
+        found: set[str] = set()
+        while True:
+            read = set(names(*(eq for state, eq in self.equations.items() if state not in found)))
+            unread = set(self.states) - read - set(self.infected)
+            if unread == found:
+                return tuple(state for state in self.states if state in found)
+            found = unread
+
+    def where_written(self, name: str) -> Place:
+        """The first line that uses a name."""
+        pattern = re.compile(rf"(?<!\w){re.escape(name)}(?!\w)")
+        for block in ("definitions", "equations", "new_infections", "disease_free"):
+            for key, text in (self.document.data.get(block) or {}).items():
+                if pattern.search(text):
+                    return self.document.place(block, key)
+        return self.document.place()
+
+    def with_parameters(self, formulas: Mapping[str, Expr]) -> "Model":
+        """The same model with some parameters replaced by expressions of others."""
+
+        def bound(block: Mapping[str, Expr]) -> dict[str, Expr]:
+            return dict(zip(block, substitute(list(block.values()), formulas), strict=True))
+
+        kept = [name for name in self.parameters if name not in formulas]
+        brought = names(*(formulas[name] for name in self.parameters if name in formulas))
+        return replace(
+            self,
+            parameters=tuple(dict.fromkeys([*kept, *brought])),
+            definitions=bound(self.definitions),
+            equations=bound(self.equations),
+            equations_for_r0=bound(self.equations_for_r0),
+            new_infections=bound(self.new_infections),
+            stated_disease_free=bound(self.stated_disease_free),
+        )
