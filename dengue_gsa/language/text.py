@@ -1,6 +1,7 @@
 """A user's file as bytes or text, whatever program saved it."""
 
 import codecs
+import re
 from pathlib import Path
 
 from dengue_gsa.language import limits
@@ -13,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
 def read_bytes(path: Path, asked_at: Place | None = None) -> bytes:
@@ -37,14 +39,26 @@ def read_bytes(path: Path, asked_at: Place | None = None) -> bytes:
 
 def decode(data: bytes, place: Place) -> str:
     """Text with Unix line ends. Without a byte-order mark, UTF-16 and UTF-8 come before Windows-1252."""
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data:
-        encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    raise place.error("The file is not text in an encoding that can be recognised.", "Save it as UTF-8.")
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and 8 * data.count(0) > len(data):
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        text = _utf8_or_windows(data) if encoding == "utf-8" else data.decode(encoding)
+    except UnicodeDecodeError:
+        raise place.error(
+            "The file is not text in an encoding that can be recognised.", "Save it as UTF-8."
+        ) from None
+    if "\0" in text:
+        raise place.error(
+            "The file holds a NUL byte: it is not text, or it is damaged.", "Save it again as UTF-8 text."
+        )
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _utf8_or_windows(data: bytes) -> str:
+    """UTF-8 that an older editor has added a few Windows-1252 letters to keeps both kinds."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if 2 * strays > len(text) - len(text.encode("ascii", "ignore")):
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252"), text)

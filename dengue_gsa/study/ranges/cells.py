@@ -17,7 +17,8 @@ MISSING = re.compile(
     r"|fixed|constant|varied|varies|variable|estimated|fitted|assumed|calibrated",
     re.IGNORECASE,
 )
-_BETWEEN = (r"\b(?:to|and|a|à|bis)\b|\.{2,3}|…|[;~]|, ", "-", ",| ")  # the clearest separators first
+# The clearest separators first. The last two can also part a list of values, or the digits of one.
+_BETWEEN = (r"\b(?:to|and|a|à|bis)\b|\.{2,3}|[…~]", "-", ";|, ", ",| ")
 _BRACKETED = r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]"
 
 
@@ -91,22 +92,22 @@ class _Cell:
             )
         if role == "baseline" and (
             found := self.margin(text)
-            or self.range(text, rising=True)
+            or self.range(text, as_value=True)
             or self.value_with_brackets(text)
             or self.distribution(text, alone=False)
         ):
             return found
         return self.formula(text, names_allowed=role == "baseline")
 
-    def range(self, text: str, rising: bool = False) -> Reading | None:
-        """Two numbers. With `rising`, a falling pair around a dash may be a subtraction, and is refused."""
+    def range(self, text: str, as_value: bool = False) -> Reading | None:
+        """Two numbers. Where a value is expected (`as_value`), they must look like nothing but a range."""
         text = re.sub(r"^(?:from|between|range:?|95% ?[a-z]{2,3}[:,]?) ", "", text, flags=re.IGNORECASE)
-        outside = Amount(1)
+        outside, separators = Amount(1), _BETWEEN[: 2 if as_value else 4]
         if (match := re.fullmatch(rf"{_BRACKETED}(?:\*(1e[-+]?\d+))?(.*)", text)) and (
             after := amount((match[2] or "1") + match[3], ".")
         ):
-            text, outside = match[1].strip(), after
-        for between in _BETWEEN:
+            text, outside, separators = match[1].strip(), after, _BETWEEN
+        for between in separators:
             cuts = list(re.finditer(between, text))[:12]
             sides = [(text[: cut.start()].strip(), text[cut.end() :].strip()) for cut in cuts]
             pairs = {
@@ -123,7 +124,7 @@ class _Cell:
         (a, b), (left, right) = pairs.popitem()
         if between == ",| " and right[0] in "+-" and "," not in text:
             return None
-        if between == "-" and a.number > b.number and (right[0] == "-" or (rising and "/" not in right)):
+        if between == "-" and a.number > b.number and (right[0] == "-" or (as_value and "/" not in right)):
             raise self.refuse("may be a range or a subtraction", "Write a range with 'to', or one number.")
         scaled = re.fullmatch(r"([\d.,]+)e.*", right)
         factor = amount(scaled[1], self.mark) if scaled else None

@@ -73,14 +73,14 @@ def text_grids(text: str, file: str) -> Iterator[Grid]:
             numbered.append((number, line))
             check_size(len(numbered), 0, Place(file))
     separators = ["\t", ";", ",", "|", "&", "  ", " "]
-    if numbered and (declared := re.fullmatch(r'"?sep=(.)"?[\s,;]*', numbered[0][1], re.IGNORECASE)):
+    if numbered and (declared := re.fullmatch(r'"?sep=([^"])"?[\s,;]*', numbered[0][1], re.IGNORECASE)):
         separators, numbered = [declared[1]], numbered[1:]
     for separator in separators:
         if separator in text or separator == " ":
-            yield Grid(file, _split(numbered, separator, file), separator)
+            yield Grid(file, _split(numbered, separator), separator)
     # A spreadsheet that opened the file with the wrong separator saves each line as one quoted cell.
     if any(re.match(r'"[^"]*[,;\t]', line) for _, line in numbered[:10]):
-        yield from within_cells(Grid(file, _split(numbered, "\0", file)))
+        yield from within_cells(Grid(file, _split(numbered, "\x1f")))
 
 
 def within_cells(grid: Grid) -> Iterator[Grid]:
@@ -88,10 +88,10 @@ def within_cells(grid: Grid) -> Iterator[Grid]:
     if all(len(line.cells) == 1 for line in grid.lines):
         numbered = [(line.number, line[0].replace("\n", " ")) for line in grid.lines]
         for separator in "\t;,":
-            yield replace(grid, lines=_split(numbered, separator, grid.file), separator=separator)
+            yield replace(grid, lines=_split(numbered, separator), separator=separator)
 
 
-def _split(numbered: list[tuple[int, str]], separator: str, file: str) -> list[Line]:
+def _split(numbered: list[tuple[int, str]], separator: str) -> list[Line]:
     if separator == "&":
         lines = [Line(number, _latex_cells(text), text) for number, text in numbered]
     elif separator == "  ":
@@ -100,25 +100,29 @@ def _split(numbered: list[tuple[int, str]], separator: str, file: str) -> list[L
         try:
             lines = _delimited(numbered, separator)
         except csv.Error:
-            try:  # a stray quotation mark must not swallow the rows after it
-                lines = [line for one in numbered for line in _delimited([one], separator, strict=False)]
-            except csv.Error as error:
-                raise Place(file).error(
-                    f"The file cannot be split into cells: {error}.", "Check that it is a table."
-                ) from None
+            # A stray quotation mark must not swallow the cells and rows after it.
+            lines = [_alone(number, text, separator) for number, text in numbered]
     return [line for line in lines if any(map(str.strip, line.cells))]
 
 
-def _delimited(numbered: list[tuple[int, str]], separator: str, strict: bool = True) -> list[Line]:
+def _alone(number: int, text: str, separator: str) -> Line:
+    try:
+        return _delimited([(number, text)], separator)[0]
+    except csv.Error:
+        cells = re.findall(rf'("[^"]+"|.*?)(?:{re.escape(separator)})', text + separator)
+        return Line(number, [re.sub('^"([^"]+)"$', r"\1", cell) for cell in cells], text)
+
+
+def _delimited(numbered: list[tuple[int, str]], separator: str) -> list[Line]:
     texts = [text for _, text in numbered]
     if separator == " ":
         texts = [re.sub(r"^# | #(?= ).*", lambda m: m[0][:1].strip(), " ".join(t.split())) for t in texts]
     else:
         texts = [re.sub(f'(?<={re.escape(separator)}) +"', '"', text) for text in texts]
-    reader = csv.reader((text + "\n" for text in texts), delimiter=separator, strict=strict)
+    reader = csv.reader((text + "\n" for text in texts), delimiter=separator, strict=True)
     lines, start = [], 0
     for cells in reader:
-        if strict and any("\n" in cell and cell.count(separator) >= max(2, len(cells) - 1) for cell in cells):
+        if any("\n" in cell and cell.count(separator) >= max(2, len(cells) - 1) for cell in cells):
             raise csv.Error("a quoted cell holds a whole row")
         lines.append(Line(numbered[start][0], cells, numbered[start][1]))
         start = reader.line_num

@@ -18,10 +18,10 @@ _WORDS = {
     "parametername variable factor input nombre nome nom id code",
     "baseline": "baseline base basecase value val nominal default central best bestestimate pointestimate "
     "estimate estimated mode median mostlikely likeliest typical fitted assumed bestfit bestguess "
-    "baselineestimate centralestimate valor valeur wert",
-    "low": "low lower lo lb min minimum lowest from minimo inferior inferieure untergrenze rangemin rangelow "
-    "minrange lowrange lowerrange rangelower lowestimate lowerestimate",
-    "high": "high upper hi ub max maximum highest to maximo superior superieure obergrenze rangemax "
+    "baselineestimate centralestimate initial valor valeur wert",
+    "low": "low lower lwr lo lb min minimum lowest from minimo inferior inferieure untergrenze rangemin "
+    "rangelow minrange lowrange lowerrange rangelower lowestimate lowerestimate",
+    "high": "high upper upr hi ub max maximum highest to maximo superior superieure obergrenze rangemax "
     "rangehigh maxrange highrange upperrange rangeupper highestimate upperestimate",
     "range": "range interval bound limit minmax lowhigh lowerupper rango intervalo faixa plage intervalle "
     "bereich",
@@ -71,6 +71,8 @@ def _word_of(title: str) -> str:
     words = _words(re.sub(r"(?<=\w|\s)(?:[(\[±]|\+/-|, ).*", "", title[:200], flags=re.DOTALL))
     if words == "fixed value":
         return "value"
+    if words == "range" and _words(title) in ("range min", "range max", "range low", "range high"):
+        return _words(title).replace(" ", "")
     interval = _INTERVAL.search(words)
     for filler in ["$^", *_FILLERS]:
         words = re.sub(filler, "", words)
@@ -187,7 +189,7 @@ def _read_title(place: Place, role: str, cells: list[str], columns: Columns, pro
             f"The title '{title}' puts a scale on its column, and numbers are never converted.",
             "Write each number in full, and remove the scale from the title.",
         )
-    elif is_unit(aside):
+    elif is_unit(aside) and not _word_of(aside):
         columns.unit = aside
 
 

@@ -1,7 +1,6 @@
 """Where the table is: which separator or sheet, which line is the header, and which lines are data."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -13,7 +12,7 @@ from dengue_gsa.study.ranges.names import is_symbol
 
 HEADER_WITHIN = 100
 _NUMBER = re.compile(r"[-−+(\[$~ ]*[.,]?\d")
-_NOTE = re.compile(r"[*†‡§¶ᵃᵇᶜ¹²³] ?\w+ |(?:notes?|sources?|abbreviations?)\b.*:|table \w?\d", re.IGNORECASE)
+_NOTE = re.compile(r"[*†‡§¶ᵃᵇᶜ¹²³](?: |\w+ )|(?:notes?|sources?|abbreviations?)\b.*:|table \w?\d", re.I)
 
 
 @dataclass(frozen=True)
@@ -76,13 +75,15 @@ def _is_header(line: Line, below: Line) -> bool:
 def _merit(grid: Grid) -> tuple[int, int]:
     """How many roles the best header names, and else how many lines fit SALib's file."""
     top = grid.lines[: HEADER_WITHIN + 5]
+    # Any phrase splits at spaces, so a true separator comes first, and then a row that fits the header.
     roles = [
         len(set(roles_in(line)) - {""})
+        + (200 if grid.separator not in SPACES else 100 * (len(line.cells) == len(top[at + 1].cells)))
         for at, line in enumerate(top[:HEADER_WITHIN])
         if any(len(below.filled) > 1 for below in top[at + 1 : at + 6]) and _is_header(line, top[at + 1])
     ]
-    if roles:  # any phrase splits at spaces, so a true separator comes first
-        return max(roles) + (0 if grid.separator in SPACES else 100), 0
+    if roles:
+        return max(roles), 0
     data = [line for line in top if not line.is_comment and len(line.filled) > 1]
     fits = [is_symbol(line[0]) and all(_NUMBER.match(line[i]) for i in (1, 2)) for line in data]
     return 0, sum(fits) if fits and fits[0] else 0
@@ -96,11 +97,14 @@ def blocks(grid: Grid, problems: Problems) -> list[Block]:
     parts: list[tuple[Line, list[Line]]] = []
     for line, below in zip(grid.lines, grid.lines[1:] + grid.lines[-1:], strict=True):
         is_header = _is_header(line, below)
+        if is_header and parts and parts[-1][1]:  # among the data, a few header words may be chance
+            roles = list(filter(None, roles_in(line)))
+            is_header = not line.is_comment and len(roles) >= min(3, len(line.filled))
         if is_header and parts and not parts[-1][1] and "name" not in roles_in(line) and not line[0]:
             upper = parts.pop()[0]  # a second tier, such as Min and Max under Range
             cells = [line[i] or upper[i] for i in range(max(len(line.cells), len(upper.cells)))]
             parts.append((replace(line, cells=cells), []))
-        elif is_header and not (line.is_comment and parts and parts[-1][1]):
+        elif is_header:
             parts.append((line, []))
         elif parts and not line.is_comment:
             parts[-1][1].append(line)
@@ -118,11 +122,11 @@ def blocks(grid: Grid, problems: Problems) -> list[Block]:
             all(line[0].isdigit() for line in body) or ("name" not in roles_in(header) and header[0])
         ):
             header = replace(header, cells=["", *header.cells])
-        usual = Counter(len(line.cells) for line in body).most_common(1)[0][0]
+        shortest = min(len(line.cells) for line in body)
         aligned = []
         for line in body:
             with problems.collecting():
-                aligned.append(_aligned(line, header, usual, grid))
+                aligned.append(_aligned(line, header, shortest, grid))
         before = len(problems.errors)
         if aligned:
             columns = columns_of(grid, header, aligned, problems)
@@ -137,7 +141,12 @@ def _is_number(cell: str) -> bool:
 def _is_data(line: Line, grid: Grid, problems: Problems) -> bool:
     """False for a section's title or a footnote."""
     first = line[line.filled[0]]
-    if _NOTE.match(line.text.lstrip('"') if grid.separator == " " else first):
+    if _NOTE.match(line.text.lstrip('"') if grid.separator == " " else first) and (
+        grid.separator == " " or not any(_is_number(cell) and cell[0] != " " for cell in line.cells)
+    ):
+        return False
+    if first in ("Total", "TOTAL", "Sum") and line is grid.lines[-1]:
+        problems.warn(grid.place(line), "The last row is taken for a sum, and is not read.", "Remove it.")
         return False
     if len(line.filled) > 1:
         return bool(re.search(r"\d", line.text)) or grid.separator not in SPACES or len(line.filled) == 2
@@ -150,7 +159,7 @@ def _is_data(line: Line, grid: Grid, problems: Problems) -> bool:
     return False
 
 
-def _aligned(line: Line, header: Line, usual: int, grid: Grid) -> Line:
+def _aligned(line: Line, header: Line, shortest: int, grid: Grid) -> Line:
     """The line, if its cells stand under their titles."""
     width, count, roles = len(header.cells), len(line.cells), roles_in(header)
     ends_in_text = roles[-1] in ("", "description")
@@ -172,8 +181,8 @@ def _aligned(line: Line, header: Line, usual: int, grid: Grid) -> Line:
     split = any(
         re.fullmatch(r"-?\d+,\d+(?:[eE][-+]?\d+)?", f"{line[i]},{line[i + 1]}") for i in range(1, count)
     )
-    words = [i for i, role in enumerate(roles) if role in ("unit", "description") and line[i] != "1"]
-    spilled = any(_is_number(line[i]) for i in words) or (count > max(width, usual))
+    words = [i for i, role in enumerate(roles) if role in ("unit", "description") or i > header.filled[-1]]
+    spilled = any(_is_number(line[i]) and line[i] != "1" for i in words) or (count > max(width, shortest))
     if any(map(str.strip, extra)) or (split and spilled):
         raise grid.place(line).error(
             "The row has too many cells: a comma in a number or a phrase splits it.",

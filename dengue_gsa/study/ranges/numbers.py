@@ -44,7 +44,7 @@ _REWRITES = [
         (r"(?<=[\d)]) ?(?:[xX×]|\*(?!\*)) ?(?=[\d(])", "*"),
         (r"(?<=\d) ?· ?(?=10[-^])", "*"),
         (r"\*\*", "^"),
-        (r"\*10- ?(\d\d?)(?![\d.*/])", r"*10^-\1"),  # a PDF drops the raising of an exponent
+        (r"(?<=\d)\*10- ?(\d\d?)(?![\d.*/])", r"*10^-\1"),  # a PDF drops the raising of an exponent
         (r"(?<=[\d.]) ?[eE] ?([-+]?) ?(?=\d)", r"e\1"),
         (r"(?<![\d.,])[1-9]\d{0,2}(?:[ '’]\d{3})+(?!\d)", lambda match: re.sub(r"\D", "", match[0])),
         (r" ?(?:%|per ?cent\b)", "%"),
@@ -58,9 +58,9 @@ _DOUBTS = [
         "Write a power of ten as in 2e5.",
     ),
     (
-        rf"/ ?[\d.,]+\*{_POWER}|/.*\d·\d|\d·\d.*/",
+        r"^[^=].*(?<=/) ?[\d.,]+\*\d|/.*\d·\d|\d·\d.*/",
         "does not show how much of it is below the fraction's bar",
-        "Write it with parentheses, as in 1 / (2 * 10^4).",
+        "Write it with parentheses, as in 1 / (70 * 365).",
     ),
 ]
 _SPELLED = {

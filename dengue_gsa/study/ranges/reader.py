@@ -60,7 +60,14 @@ def _table(path: Path, asked_at: Place, problems: Problems) -> Grid:
             "The file is an old Excel workbook (xls), or has a password.",
             "Save it as xlsx with none, or as CSV.",
         )
-    return layout.text_table(text_grids(decode(data, Place(file)), file), file)
+    text = decode(data, Place(file))
+    if garbled := re.search("[\xa1-\xff]{4}|[ÂÃÎÏ][\xa1-\xbf]|¦[\xa1-\xff]", text):
+        problems.warn(
+            Place(file, text.count("\n", 0, garbled.start()) + 1, text=garbled[0]),
+            "These letters look garbled: a file that is not Unicode is read as Windows-1252.",
+            "Save it as UTF-8 or xlsx.",
+        )
+    return layout.text_table(text_grids(text, file), file)
 
 
 def _record(grid: Grid, columns: Columns, line: Line, problems: Problems) -> _Record | None:

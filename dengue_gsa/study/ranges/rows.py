@@ -104,6 +104,11 @@ def _stated(
             raise place.error("A row of SALib's file needs two numbers.", "Give its lower and upper bound.")
         name, fields = from_salib(texts["salib"], fields["low"], fields["high"], place)
         return fields, name if texts.get("family") else None
+    if texts.get("distribution") in ("norm", "lognorm", "triang") and set(fields) == {"low", "high"}:
+        raise place.error(
+            f"'{texts['distribution']}' is SALib's name, and in SALib's file its two numbers are not bounds.",
+            "Remove the header for SALib's meaning, or give a baseline, or a mean and an sd.",
+        )
     if "low" in fields and fields["low"] > fields.get("high", fields["low"]):
         fields["low"], fields["high"] = fields["high"], fields["low"]
         problems.warn(place, "The lower bound is above the upper one, so they are exchanged.", "Check both.")

@@ -43,6 +43,8 @@ def is_unit(text: str) -> bool:
     words = _words(bare)
     if not words or not re.fullmatch(r"(?:[^\W\d_]|[ /.*()\[\]])+", bare) or bare.lstrip()[0] == "*":
         return False
+    if words[-1] in ("per", "por", "par", "pro"):
+        return False
     if all(_TIME.fullmatch(word) or _OTHER.fullmatch(word.removesuffix("s")) for word in words):
         return True
     if text[0] == "/" or any(_NOT_A_UNIT.fullmatch(word) or not word.isascii() for word in words):
