@@ -1,0 +1,85 @@
+"""Conserved totals: weighted sums of states that the equations never change.
+
+They are found from numbers and not from formulas, since some hold only at the given values (a birth rate equal
+to a death rate). The baseline says which sums to watch; each sample says whether it keeps them.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dengue_gsa.language.calculus import jacobian, magnitudes
+from dengue_gsa.language.expression import Array, Expr, Program, columns
+from dengue_gsa.model.model import Values, select
+
+_ROUND_OFF = 1e-11
+
+
+class Conserved:
+    """`weights` is (totals, states). Each total has weight 1 on its own state in `pivots`, and 0 on the others'."""
+
+    def __init__(self, equations: Mapping[str, Expr], baseline: Values, typical: Array) -> None:
+        self._states, self._exprs = list(equations), list(equations.values())
+        self._rates, self._sizes = Program(self._exprs), Program(magnitudes(self._exprs))
+        n = len(self._states)
+        self._probes = typical * 10 ** np.random.default_rng(0).uniform(-3, 0, (4 * n + 12, n))
+        self._probes = self._probes[np.isfinite(self._rates(self._probed(baseline))[0]).all(axis=1)]
+        rates, sizes = (program(self._probed(baseline))[0] for program in (self._rates, self._sizes))
+        found: dict[int, Array] = {}
+        for i in reversed(range(n) if len(rates) > n else []):  # is this rate a sum of later ones?
+            later = [j for j in range(i + 1, n) if j not in found]
+            fit, exact = _cancel(rates[None][..., later], rates[None][..., [i]], sizes[None][..., [i]])
+            if exact.all():
+                found[i] = np.eye(n)[i]
+                matters = np.abs(fit[0, :, 0]) * sizes[:, later].max(axis=0) > 1e-9 * sizes[:, i].max()
+                found[i][later] = fit[0, :, 0] * matters
+        self.pivots = list(found)
+        weights = np.array(list(found.values())).reshape(-1, n)
+        self.weights = np.where(np.isclose(weights, weights.round(), 1e-7, 0), weights.round(), weights)
+        self._probes = self._probes[: (self.weights != 0).sum(axis=1).max(initial=0) + 2]
+
+    def _probed(self, values: Values) -> dict[str, Array]:
+        return {name: column[:, None] for name, column in values.items()} | columns(
+            self._states, self._probes
+        )
+
+    def _others(self, k: int) -> list[int]:
+        return [j for j in np.flatnonzero(self.weights[k]).tolist() if j != self.pivots[k]]
+
+    def at(self, values: Values) -> tuple[Array, Array]:
+        """Each sample's weights (N, totals, states), and whether it keeps each total (N, totals)."""
+        n = len(next(iter(values.values())))
+        weights, kept = np.tile(self.weights, (n, 1, 1)), np.ones((n, len(self.pivots)), bool)
+        if self.pivots:
+            rates, sizes = self._rates(self._probed(values)), self._sizes(self._probed(values))
+        for k, row in enumerate(self.weights):
+            drift, size = (rates * row).sum(axis=2), (sizes * np.abs(row)).sum(axis=2)
+            off = np.flatnonzero((np.abs(drift) > _ROUND_OFF * size).any(axis=1))
+            change, exact = _cancel(rates[off][..., self._others(k)], drift[off, :, None], size[off, :, None])
+            weights[off[:, None], k, self._others(k)] += change[..., 0]
+            kept[off, k] = exact[:, 0]
+        return weights, kept
+
+    def derivatives(self, values: Values, parameters: Sequence[str]) -> Array:
+        """∂weights/∂parameters, (N, totals, states, P). NaN for a parameter whose change would break a total."""
+        weights, kept = self.at(values)
+        slopes = np.zeros((*weights.shape, len(parameters)))
+        by_parameter = jacobian(self._exprs, parameters)
+        for k in range(len(self.pivots)):
+            rows = np.flatnonzero(kept[:, k])
+            probed = self._probed(select(values, rows))
+            terms = by_parameter(probed) * weights[rows, k][:, None, :, None]
+            others = self._rates(probed)[..., self._others(k)]
+            change, exact = _cancel(others, terms.sum(axis=2), np.abs(terms).sum(axis=2))
+            slopes[rows[:, None], k, self._others(k)] = change
+            slopes[rows, k, self.pivots[k]] = np.where(exact, 0, np.nan)
+        return slopes
+
+
+def _cancel(rates: Array, drift: Array, size: Array) -> tuple[Array, Array]:
+    """The weights (N, s, P) on rates (N, probes, s) that best cancel drift (N, probes, P), and if they do."""
+    rates = np.nan_to_num(rates, posinf=0, neginf=0)
+    unit = np.abs(rates).max(axis=1, keepdims=True) + 1e-300
+    fit = -np.linalg.pinv(rates / unit, rcond=1e-13) @ drift / unit.transpose(0, 2, 1)
+    left = np.abs(drift + rates @ fit).max(axis=1)
+    return fit, left <= _ROUND_OFF * size.max(axis=1)
