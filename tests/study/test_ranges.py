@@ -66,6 +66,13 @@ def test_tables_as_people_keep_them(name):
     assert (numbers(rows), warnings) == (REFERENCE, "")
 
 
+@pytest.mark.parametrize("case", [str.upper, str.lower])
+def test_petab_header_in_any_case(read, case):
+    header, body = (TABLES / "petab.tsv").read_text().split("\n", 1)
+    rows, _ = read(f"{case(header)}\n{body}")
+    assert (numbers(rows), rows[2].distribution) == (REFERENCE, "loguniform")
+
+
 def test_a_row_keeps_its_place_and_words():
     row = load(TABLES / "from_a_paper.tsv")[0][3]
     assert (row.place.line, row.place.key, row.unit) == (7, "incubation", "days")

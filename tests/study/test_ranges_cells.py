@@ -120,7 +120,7 @@ def test_formulas(text, formula):
         ("range", "both ends", ["1–5 × 10⁻⁴", "1/4–10"]),
         ("range", "different units", ["3 days – 2 weeks"]),
         ("range", "not a range", ["10−5–10−3", "1-2-3", "0.2 to"]),
-        ("range", "subtraction", ["3--10"]),
+        ("range", "subtraction", ["3--10", "-1.000--10"]),
         ("distribution", "differs between authors", ["Normal(5.9, 1)", "gamma(2, 3)"]),
         ("distribution", "not a distribution", ["weibull"]),
         ("baseline", "limit", ["1" * 1000]),

@@ -58,6 +58,8 @@ def readings(written: str, role: str, place: Place, heading: str = "") -> dict[s
         try:
             found[mark] = _Cell(written, mark, place, heading).read(text, role)
         except InputError as error:
+            if with_points(text, mark):  # the mark fits, so the other one must not win by default
+                raise
             errors.append(error)
     if not found:
         raise errors[0]

@@ -56,7 +56,7 @@ def from_petab(prior: str, numbers: str, scale: str, place: Place) -> tuple[str,
     base = 1.0
     if name.startswith("parameterscale"):
         name = name.removeprefix("parameterscale")
-        if scale != "lin":
+        if scale.startswith("log"):
             name, base = f"log{name}", math.log(10) if scale == "log10" else 1.0
             if name == "loguniform" and numbers:
                 ends = [_exp(end * base, place) for end in _two(numbers, place)]

@@ -81,7 +81,8 @@ def _word_of(title: str) -> str:
             return word
         if interval and word in ("", "25", "975"):
             return {"": "range", "25": "low", "975": "high"}[word] if re.search("[a-z%]", title, re.I) else ""
-    return ""
+    joined = re.sub("^parameter|(?:value|bound|limit)$", "", word)  # as in LOWERBOUND
+    return joined if joined in _ROLES else ""
 
 
 def roles_in(line: Line) -> list[str]:
@@ -164,7 +165,9 @@ def _role(word: str, words: list[str], cells: list[str]) -> str:
             return "varied" if word == "estimate" else ""
     if word == "priordistribution" and not is_petab:
         return "distribution"
-    return "" if role == "scale" and not all(re.match("lin|log", cell.lower()) for cell in cells) else role
+    return (
+        "" if role == "scale" and not is_petab and not re.search(r"\blog", " ".join(cells).lower()) else role
+    )
 
 
 def _read_title(place: Place, role: str, cells: list[str], columns: Columns, problems: Problems) -> None:

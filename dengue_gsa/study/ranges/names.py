@@ -1,5 +1,6 @@
 """One name in its many spellings: β_H, $\\beta_{H}$, beta_H and βH."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Collection
@@ -23,6 +24,7 @@ _STYLE = re.compile(r"\\(?:math[a-z]+|text[a-z]*|rm|it|bf|bm|boldsymbol|emph|ens
 
 def without_markup(text: str) -> str:
     """Text without the LaTeX, HTML and Markdown that only set its style."""
+    text = html.unescape(text) if re.search(r"&#?\w{1,8};", text) and len(text) < 1000 else text
     text = re.sub(r"<sub>(\w+)</sub>|~(\w+)~", r"_\1\2", re.sub(r"<sup>([^<]*)</sup>", r"^{\1}", text))
     text = re.sub(
         r"\\cite[a-z]*\{[^{}]*\}|\\[()!]|[$`\u200b-\u200f\u2060\ufeff\xad]|</?(?:i|b|em)>", "", text

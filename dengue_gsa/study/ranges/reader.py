@@ -61,7 +61,7 @@ def _table(path: Path, asked_at: Place, problems: Problems) -> Grid:
             "Save it as xlsx with none, or as CSV.",
         )
     text = decode(data, Place(file))
-    if garbled := re.search("[\xa1-\xff]{4}|[ÂÃÎÏ][\xa1-\xbf]|¦[\xa1-\xff]", text):
+    if garbled := re.search("[\xa1-\xff]{4}|[ÂÃÎÏ][\xa1-\xbf]|¦[\xa1-\xff]|ƒ.ƒ", text):
         problems.warn(
             Place(file, text.count("\n", 0, garbled.start()) + 1, text=garbled[0]),
             "These letters look garbled: a file that is not Unicode is read as Windows-1252.",

@@ -141,7 +141,9 @@ def _stated(
     if len(named) > 1:
         raise place.error(f"The row is both {' and '.join(sorted(named))}.", "Keep one.")
     distribution = named.pop() if named else None
-    scale = texts.get("scale", "").lower() or "lin"
+    scale = "lin" if MISSING.fullmatch(texts.get("scale", "")) else texts["scale"].lower()
+    if not scale.startswith(("lin", "log")):
+        raise place.error(f"'{texts['scale']}' is not a scale.", "Write lin, log or log10.")
     for prior in ("prior", "start"):
         numbers = texts.get(f"{prior} numbers", "")
         if not MISSING.fullmatch(texts.get(prior, "") + numbers) and not _is_flagged(texts, place):
