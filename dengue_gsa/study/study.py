@@ -151,4 +151,6 @@ class Study:
         """The study with other baselines. A derived parameter that is given a value becomes a fixed one."""
         changed = {name: Parameter(name, value, self.uncertain.get(name)) for name, value in values.items()}
         formulas = {name: formula for name, formula in self.formulas.items() if name not in values}
-        return replace(self, parameters={**self.parameters, **changed}, formulas=formulas)
+        variant = replace(self, parameters={**self.parameters, **changed}, formulas=formulas)
+        vars(variant)["why_no_r0"] = self.why_no_r0  # it keeps the same outputs; a missing R0 gets a Status
+        return variant

@@ -1,0 +1,181 @@
+"""Teaches Numba a number that is WIDTH runs side by side, so that solvers read as if for one run.
+
+`Lanes` take + - * /, comparisons (which give a mask, with & | ~), and the functions below. A row pointer
+indexes as an array of Lanes. No operation mixes lanes, so a run's result never depends on its neighbours.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from dengue_gsa.engine.kernels import FLAGS, KERNEL, VECTOR, WIDTH, call_intrinsic
+
+Lanes = Any  # in annotations: one value in each lane
+Rows = Any  # in annotations: a pointer to consecutive Lanes
+
+_I32 = ir.IntType(32)
+compiled: Any = njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+class _Vector(types.Type):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+
+
+_LANES, _MASK = _Vector("lanes"), _Vector("mask")
+_ROWS = types.CPointer(_LANES)
+
+
+@register_model(_Vector)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Vector) -> None:
+        super().__init__(manager, kind, VECTOR if kind == _LANES else ir.VectorType(ir.IntType(1), WIDTH))
+
+
+def _spread(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """A plain number copied into every lane."""
+    if isinstance(kind, _Vector):
+        return value
+    first = builder.insert_element(
+        VECTOR(ir.Undefined), context.cast(builder, value, kind, types.float64), _I32(0)
+    )
+    return builder.shuffle_vector(first, VECTOR(ir.Undefined), ir.VectorType(_I32, WIDTH)(None))
+
+
+def _define(function: Any, result: Any, operands: tuple[Any, ...], build: Callable[..., Any]) -> None:
+    """Give `function` a meaning for these operands, where a plain number may stand for Lanes."""
+
+    def typed(*kinds: Any) -> Any:
+        fits = [
+            k == o or (o == _LANES and isinstance(k, types.Number))
+            for k, o in zip(kinds, operands, strict=False)
+        ]
+        return result if all(fits) and any(isinstance(k, _Vector) for k in kinds) else None
+
+    typers = (lambda a: typed(a), lambda a, b: typed(a, b), lambda a, b, c: typed(a, b, c))
+    type_callable(function)(lambda context: typers[len(operands) - 1])
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return build(
+            builder, *(_spread(context, builder, k, a) for k, a in zip(signature.args, args, strict=True))
+        )
+
+    for i in range(len(operands)):
+        others = [types.Number if j < i else types.Any for j in range(len(operands))]
+        lower_builtin(function, *others[:i], _Vector, *others[i + 1 :])(lower)
+
+
+def where(mask: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
+    """Chooses lane by lane. Like those below, it exists only in compiled code."""
+
+
+def larger(a: Lanes, b: Lanes) -> Lanes:
+    """b where either is NaN."""
+
+
+def smaller(a: Lanes, b: Lanes) -> Lanes:
+    """b where either is NaN."""
+
+
+def root(a: Lanes) -> Lanes:
+    """The square root."""
+
+
+def rough_power(a: Lanes, exponent: Lanes) -> Lanes:
+    """Within a few per cent, for a in [1e-30, 1e30]: enough to choose a step, and far quicker than pow."""
+
+
+def bits(mask: Lanes) -> Any:
+    """The mask as an integer, with lane 0 lowest; 0 if no lane is set."""
+
+
+def _rough_power(builder: Any, a: Any, exponent: Any) -> Any:
+    # The bits of a float32, read as an integer, are close to a linear function of its logarithm.
+    floats, integers = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(_I32, WIDTH)
+    one = floats([127.0 * 2**23] * WIDTH)
+    log = builder.fsub(builder.sitofp(builder.bitcast(_narrowed(builder, a), integers), floats), one)
+    scaled = builder.fadd(builder.fmul(log, _narrowed(builder, exponent)), one)
+    return builder.fpext(builder.bitcast(builder.fptosi(scaled, integers), floats), VECTOR)
+
+
+def _narrowed(builder: Any, a: Any) -> Any:
+    return builder.fptrunc(a, ir.VectorType(ir.FloatType(), WIDTH))
+
+
+_TWO = (_LANES, _LANES)
+for _name, _method in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
+    for _function in (getattr(operator, _name), getattr(operator, f"i{_name}")):
+        _define(_function, _LANES, _TWO, lambda b, x, y, m=_method: getattr(b, m)(x, y, flags=FLAGS))
+for _name, _sign in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">="), ("eq", "==")):
+    _define(getattr(operator, _name), _MASK, _TWO, lambda b, x, y, s=_sign: b.fcmp_ordered(s, x, y))
+_define(operator.and_, _MASK, (_MASK, _MASK), lambda b, x, y: b.and_(x, y))
+_define(operator.or_, _MASK, (_MASK, _MASK), lambda b, x, y: b.or_(x, y))
+_define(operator.invert, _MASK, (_MASK,), lambda b, x: b.xor(x, x.type([1] * WIDTH)))
+_define(operator.neg, _LANES, (_LANES,), lambda b, x: b.fneg(x))
+_define(abs, _LANES, (_LANES,), lambda b, x: call_intrinsic(b, "fabs", [x]))
+_define(root, _LANES, (_LANES,), lambda b, x: call_intrinsic(b, "sqrt", [x]))
+_define(where, _LANES, (_MASK, *_TWO), lambda b, mask, x, y: b.select(mask, x, y))
+_define(larger, _LANES, _TWO, lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
+_define(smaller, _LANES, _TWO, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
+_define(rough_power, _LANES, _TWO, _rough_power)
+_define(bits, types.int64, (_MASK,), lambda b, x: b.zext(b.bitcast(x, ir.IntType(WIDTH)), ir.IntType(64)))
+
+
+@intrinsic
+def everywhere(typing: Any, value: Any) -> Any:
+    """A number in every lane."""
+    return _LANES(value), lambda context, builder, _, args: _spread(context, builder, value, args[0])
+
+
+@intrinsic
+def rows_at(typing: Any, address: Any) -> Any:
+    """Memory as rows. The address must be a multiple of a row's size."""
+    return _ROWS(address), lambda _, builder, __, args: builder.inttoptr(args[0], VECTOR.as_pointer())
+
+
+@intrinsic
+def after(typing: Any, rows: Any, count: Any) -> Any:
+    """The rows from row `count` on."""
+    return _ROWS(rows, types.int64), lambda _, builder, __, args: builder.gep(args[0], [args[1]])
+
+
+@intrinsic
+def lane(typing: Any, rows: Any, index: Any) -> Any:
+    """One lane of the rows, as plain numbers: row i is at [i * WIDTH]."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.gep(builder.bitcast(args[0], ir.DoubleType().as_pointer()), [args[1]])
+
+    return types.CPointer(types.float64)(rows, types.int64), build
+
+
+@intrinsic
+def weighted(typing: Any, weights: Any, rows: Any, first: Any, stride: Any) -> Any:
+    """The sum of weights[j] * rows[first + j * stride], unrolled over a tuple."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer, result = builder.gep(args[1], [args[2]]), None
+        for weight in cgutils.unpack_tuple(builder, args[0]):
+            term = builder.fmul(
+                _spread(context, builder, types.float64, weight), builder.load(pointer), flags=FLAGS
+            )
+            result = term if result is None else builder.fadd(result, term, flags=FLAGS)
+            pointer = builder.gep(pointer, [args[3]])
+        return result
+
+    return _LANES(weights, rows, types.int64, types.int64), build
+
+
+@intrinsic
+def run_kernel(typing: Any, address: Any, t: Any, x: Any, constants: Any, out: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        time = cgutils.alloca_once(builder, VECTOR, zfill=False)
+        builder.store(args[1], time)
+        builder.call(builder.inttoptr(args[0], KERNEL.as_pointer()), [time, *args[2:]])
+
+    return types.void(address, t, x, constants, out), build
