@@ -27,9 +27,8 @@ def obstacle(study: Study, most_states: int) -> str:
 
 def named(found: Sequence[Equilibrium]) -> dict[str, Equilibrium]:
     endemic = [e for e in found if e.infected > 0]
-    return {"disease_free": e for e in found if e.infected == 0} | {
-        "endemic" if i == 1 else f"endemic_{i}": e for i, e in enumerate(endemic, 1)
-    }
+    clear = {"disease_free": found[0]} if len(found) > len(endemic) else {}
+    return clear | {"endemic" if i == 1 else f"endemic_{i}": e for i, e in enumerate(endemic, 1)}
 
 
 def equilibrium_tables(study: Study) -> dict[str, pd.DataFrame]:
@@ -52,11 +51,12 @@ def _findings(study: Study, found: Sequence[Equilibrium]) -> Iterable[str]:
     stable = sum(e.stable for e in endemic)
     if not clear:
         status = study.disease_free.solve(study.values())[1][0]
-        yield f"There is no disease-free state: {'a population does not settle' if status else 'cases are imported'}."
+        cause = "a population dies out, or never settles" if status else "cases are imported"
+        yield f"There is no disease-free state: {cause}."
     elif clear.at_threshold:
         yield (
             "The disease-free state is exactly at its threshold, where eigenvalues cannot tell whether it is "
-            "stable. The table counts it as stable; the bifurcation diagram shows what happens on either side."
+            "stable. The table counts it as stable; the bifurcation diagram shows either side of it."
         )
     elif clear.stable:
         yield "The disease-free state is stable: a few cases do not start an outbreak."

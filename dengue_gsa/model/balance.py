@@ -67,26 +67,28 @@ class Balance:
                 x[:, members] *= factor[:, None]
         return x
 
-    def relax(self, values: Values, x: Array, rounds: int) -> Array:
+    def relax(self, values: Values, x: Array, rounds: int, rising: int = 0) -> Array:
         """Bring states to the right order of magnitude, by multiplying each by its gains over its losses.
 
-        The uninfected states adjust first, so infection that starts too high comes down without undershooting.
+        The uninfected states adjust first, so infection that starts too high comes down and does not dip.
+        In the first `rising` rounds it may only rise, so that a state in other units (bacteria) starts high.
         """
         x = np.asfortranarray(x)
         with np.errstate(all="ignore"):
-            for _ in range(rounds):
+            for i in range(rounds):
                 for moving in (~self.infected, ~self.infected, self.infected):
                     x = self.keep_totals(values, x)
                     net, both = np.split(self._flows(self.at(values, x)), 2, axis=1)
-                    ratio = (both + net)[:, moving] / (both - net)[:, moving]
-                    # Gains below the round-off of the losses read as none at all.
-                    x[:, moving] *= np.where(np.isfinite(ratio), np.maximum(ratio, 1e-12), 1)
+                    ratio = np.abs((both + net)[:, moving] / (both - net)[:, moving])
+                    # Beyond these limits, the smaller of gains and losses drowns in round-off.
+                    least = 1 if i < rising and moving is self.infected else 1e-12
+                    x[:, moving] *= np.where(np.isnan(ratio), 1, np.clip(ratio, least, 1e12))
         return self.keep_totals(values, x)
 
     def newton(self, values: Values, start: Array, deflate: bool = False) -> Array:
         """A non-negative root; NaN where there was none, or where infection sank below its floor.
 
-        `deflate` divides the equations by the sum of the infected states, so that no disease-free root attracts.
+        `deflate` divides each equation by its state, so that roots at which a state is empty do not attract.
         """
         roots = np.full(start.shape, np.nan)
         rows, x = np.arange(len(start)), start
@@ -97,15 +99,16 @@ class Balance:
                 balanced = (np.abs(net) <= 1e-14 * both).all(axis=1) & np.isfinite(both).all(axis=1)
                 idle = both == 0  # held exactly, lest round-off seed a strain that is absent
                 unit = np.where(idle, 1, both)
-                slopes = self.jacobian(self.at(values, x)) / unit[..., None]
+                slopes = self.jacobian(self.at(values, x))
+                if deflate:
+                    slopes -= np.where(x > 0, net / x, 0)[..., None] * identity
+                slopes /= unit[..., None]
                 slopes[idle] = identity[np.nonzero(idle)[1]]
                 step = -solve(slopes, (net / unit)[..., None])[..., 0]
-                step[idle | balanced[:, None]] = 0
+                step[idle | np.expand_dims(balanced, 1)] = 0
                 done = (np.abs(step) <= 1e-9 * x).all(axis=1)
-                if deflate:
-                    step /= 1 + (step[:, self.infected].sum(1) / x[:, self.infected].sum(1))[:, None]
                 target = x + step
-                target[np.abs(target) < 1e-9 * x] = 0
+                target[np.abs(target) < 1e-9 * x + 1e-150] = 0
                 x = np.where(target < 0, np.minimum(-target, x / 10), target)
                 alive = np.isfinite(x).all(axis=1) & (x[:, self.infected].sum(axis=1) >= values[FLOOR])
                 roots[rows[done & alive]] = x[done & alive]

@@ -1,7 +1,7 @@
 """Conserved totals: weighted sums of states that the equations never change.
 
-They are found from numbers and not from formulas, since some hold only at the given values (a birth rate equal
-to a death rate). The baseline says which sums to watch; each sample says whether it keeps them.
+They are found from numbers and not from formulas, since some hold only at the given values (a birth rate
+equal to a death rate). The baseline says which sums to watch; each sample says whether it keeps them.
 """
 
 from collections.abc import Mapping, Sequence
@@ -16,32 +16,31 @@ _ROUND_OFF = 1e-11
 
 
 class Conserved:
-    """`weights` is (totals, states). Each total has weight 1 on its own state in `pivots`, and 0 on the others'."""
+    """`weights` is (totals, states). A total has weight 1 on its own state in `pivots`, 0 on the others."""
 
     def __init__(self, equations: Mapping[str, Expr], baseline: Values, typical: Array) -> None:
         self._states, self._exprs = list(equations), list(equations.values())
         self._rates, self._sizes = Program(self._exprs), Program(magnitudes(self._exprs))
-        n = len(self._states)
-        self._probes = typical * 10 ** np.random.default_rng(0).uniform(-3, 0, (4 * n + 12, n))
-        self._probes = self._probes[np.isfinite(self._rates(self._probed(baseline))[0]).all(axis=1)]
-        rates, sizes = (program(self._probed(baseline))[0] for program in (self._rates, self._sizes))
-        found: dict[int, Array] = {}
-        for i in reversed(range(n) if len(rates) > n else []):  # is this rate a sum of later ones?
-            later = [j for j in range(i + 1, n) if j not in found]
-            fit, exact = _cancel(rates[None][..., later], rates[None][..., [i]], sizes[None][..., [i]])
-            if exact.all():
-                found[i] = np.eye(n)[i]
-                matters = np.abs(fit[0, :, 0]) * sizes[:, later].max(axis=0) > 1e-9 * sizes[:, i].max()
-                found[i][later] = fit[0, :, 0] * matters
+        n, rng = len(self._states), np.random.default_rng(0)
+        near, rates, sizes = self._defined(baseline, typical * 10 ** rng.uniform(-3, 0, (4 * n + 12, n)))
+        found = _dependencies(rates, sizes) if len(near) > n else {}
+        # A term can hide below round-off until a state is far larger (bacteria beside proportions).
+        _, rates, sizes = self._defined(baseline, typical * 10 ** rng.uniform(-9, 9, (50, n)))
+        found = {i: w for i, w in found.items() if (np.abs(rates @ w) <= 1e-7 * (sizes @ np.abs(w))).all()}
         self.pivots = list(found)
-        weights = np.array(list(found.values())).reshape(-1, n)
-        self.weights = np.where(np.isclose(weights, weights.round(), 1e-7, 0), weights.round(), weights)
-        self._probes = self._probes[: (self.weights != 0).sum(axis=1).max(initial=0) + 2]
+        self.weights = np.array(list(found.values())).reshape(-1, n)
+        self._probes = near[: (self.weights != 0).sum(axis=1).max(initial=0) + 2]
+
+    def _defined(self, baseline: Values, probes: Array) -> tuple[Array, Array, Array]:
+        """The states at which the equations are defined, with the rates there and their magnitudes."""
+        point = {**baseline, **columns(self._states, probes)}
+        rates, sizes = self._rates(point), self._sizes(point)
+        good = np.isfinite(sizes).all(axis=1)
+        return probes[good], rates[good], sizes[good]
 
     def _probed(self, values: Values) -> dict[str, Array]:
-        return {name: column[:, None] for name, column in values.items()} | columns(
-            self._states, self._probes
-        )
+        samples = {name: column[:, None] for name, column in values.items()}
+        return samples | columns(self._states, self._probes)
 
     def _others(self, k: int) -> list[int]:
         return [j for j in np.flatnonzero(self.weights[k]).tolist() if j != self.pivots[k]]
@@ -61,7 +60,7 @@ class Conserved:
         return weights, kept
 
     def derivatives(self, values: Values, parameters: Sequence[str]) -> Array:
-        """∂weights/∂parameters, (N, totals, states, P). NaN for a parameter whose change would break a total."""
+        """∂weights/∂parameters, (N, totals, states, P). NaN for a parameter that would break a total."""
         weights, kept = self.at(values)
         slopes = np.zeros((*weights.shape, len(parameters)))
         by_parameter = jacobian(self._exprs, parameters)
@@ -74,6 +73,21 @@ class Conserved:
             slopes[rows[:, None], k, self._others(k)] = change
             slopes[rows, k, self.pivots[k]] = np.where(exact, 0, np.nan)
         return slopes
+
+
+def _dependencies(rates: Array, sizes: Array) -> dict[int, Array]:
+    """For each column of rates (probes, states) that later columns can cancel, the weights that do it."""
+    n, largest = rates.shape[1], sizes.max(axis=0)
+    unexplained = np.abs(np.diagonal(np.linalg.qr(rates[:, ::-1], mode="r")))[::-1]
+    found: dict[int, Array] = {}
+    for i in np.flatnonzero(unexplained <= 1e-8 * largest)[::-1].tolist():
+        later = [j for j in range(i + 1, n) if j not in found]
+        fit, exact = _cancel(rates[None][..., later], rates[None][..., [i]], sizes[None][..., [i]])
+        if exact.all():
+            weights = np.eye(n)[i]
+            weights[later] = fit[0, :, 0] * (np.abs(fit[0, :, 0]) * largest[later] > 1e-9 * largest[i])
+            found[i] = np.where(np.isclose(weights, weights.round(), 1e-7, 0), weights.round(), weights)
+    return found
 
 
 def _cancel(rates: Array, drift: Array, size: Array) -> tuple[Array, Array]:

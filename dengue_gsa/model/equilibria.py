@@ -1,11 +1,12 @@
 """Equilibria: all of them for a few samples, or the most infected stable one for a whole design.
 
-Newton's method from a state with too much infection comes down onto the most infected equilibrium, or onto the
-disease-free one. Other starts find those in between, and serve the samples that this leaves in doubt.
+Newton's method from a state with too much infection comes down onto the most infected equilibrium, or onto
+the disease-free one. Other starts find those in between, and serve the samples that this leaves in doubt.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -93,7 +94,7 @@ class Equilibria:
         return Setting(prepared, reference, known)
 
     def _endemic(self, setting: Setting, start: Array, deflate: bool) -> tuple[Array, Array]:
-        """The equilibrium that a start leads to, and its leading eigenvalue; NaN if it is not an endemic one."""
+        """The equilibrium that a start leads to, and its leading eigenvalue; NaN unless it is endemic."""
         balance = self.balance
         x = balance.newton(setting.values, start, deflate)
         vanished = (x == 0) & (setting.reference > 0)
@@ -109,11 +110,11 @@ class Equilibria:
 
     def _from_above(self, setting: Setting, face: Array, rounds: int) -> Array:
         largest = setting.reference.max(axis=1, keepdims=True)
-        return self.balance.relax(setting.values, face * np.where(largest > 0, largest, 1), rounds)
+        return self.balance.relax(setting.values, face * np.where(largest > 0, largest, 1), rounds, rising=2)
 
     def _scattered(self, setting: Setting, face: Array, draws: Array) -> Array:
         """Starts between no infection and too much, from uniform draws of shape (..., states + 2)."""
-        above = self._from_above(setting, face, 2)
+        above = self._from_above(setting, face, 4)
         share = 10 ** (-6 * draws[..., :1] ** 2)
         x = (share * above + (1 - share) * setting.reference) * 10 ** (draws[..., 2:] - 0.5)
         return np.where(draws[..., 1:2] < 0.4, x, self.balance.relax(setting.values, x, 2))
@@ -124,21 +125,16 @@ class Equilibria:
         best = np.full(whole.reference.shape, np.nan)
         saw_unstable = np.zeros(len(best), bool)
 
-        def search(rows: Array, face: Array, rounds: int = 0, draws: Array | None = None) -> None:
+        def search(rows: Array, starts: Callable[[Setting], Array], deflate: bool = False) -> None:
             if len(rows):
                 part = whole.select(rows)
-                start = (
-                    self._from_above(part, face, rounds)
-                    if draws is None
-                    else self._scattered(part, face, draws)
-                )
-                x, leading = self._endemic(part, start, deflate=draws is not None)
+                x, leading = self._endemic(part, starts(part), deflate)
                 better = (leading < 0) & ~(x[:, sick].sum(axis=1) <= best[rows][:, sick].sum(axis=1))
                 best[rows[better]] = x[better]
                 saw_unstable[rows] |= leading >= 0
 
         for face in self._faces:
-            search(np.arange(len(best)), face, 6)
+            search(np.arange(len(best)), partial(self._from_above, face=face, rounds=7))
         rows = np.flatnonzero(np.isnan(best[:, 0]))
         leading, margin = self.balance.leading_without_disease(select(whole.values, rows), whole.clear[rows])
         dies_out = np.zeros(len(best), bool)
@@ -148,9 +144,11 @@ class Equilibria:
             return np.flatnonzero(np.isnan(best[:, 0]) & (saw_unstable | ~dies_out))
 
         for face in self._faces:
-            search(in_doubt(), face, 40)
-        for draws in np.random.default_rng(0).uniform(size=(4, len(sick) + 2)):
-            search(in_doubt(), self._faces[0], draws=draws)
+            search(in_doubt(), partial(self._from_above, face=face, rounds=7), deflate=True)
+            search(in_doubt(), partial(self._from_above, face=face, rounds=40))
+        tries = 4 if len(self._faces) == 1 else 12
+        for i, draws in enumerate(np.random.default_rng(0).uniform(size=(tries, len(sick) + 2))):
+            search(in_doubt(), partial(self._scattered, face=self._faces[0], draws=draws), deflate=i % 2 == 0)
         best = np.where((np.isnan(best[:, 0]) & dies_out)[:, None], whole.clear, best)
         states = dict.fromkeys(self.model.tallies, np.full(len(best), np.nan)) | columns(
             self.balance.states, best
@@ -184,7 +182,7 @@ class Equilibria:
                     found.append(Equilibrium(x, infected, leading, leading < 0))
 
         scattered = self._scattered(copies(len(faces)), faces, draws)
-        above = [self._from_above(copies(len(self._faces)), np.array(self._faces), r) for r in (6, 40)]
+        above = [self._from_above(copies(len(self._faces)), np.array(self._faces), r) for r in (7, 40)]
         initial = self._start(self.disease_free.solve(values)[0])
         search(np.vstack([*above, setting.reference, initial, scattered[::2]]), deflate=False)
         search(scattered[1::2], deflate=True)
