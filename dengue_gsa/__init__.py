@@ -1,3 +1,50 @@
-"""Global sensitivity and uncertainty analysis of epidemic models."""
+"""Global sensitivity and uncertainty analysis of epidemic models.
+
+The names in `__all__` are the whole public surface (docs/api.md); every submodule is private.
+"""
+
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+__all__ = [
+    "WORKFLOW",
+    "InputError",
+    "Model",
+    "Results",
+    "Study",
+    "analyse",
+    "elasticities",
+    "load_model",
+    "load_study",
+    "prcc",
+    "r0",
+    "read_results",
+    "salib_problem",
+    "simulate",
+    "sobol",
+    "sobol_design",
+]
+
+from dengue_gsa.bundled import WORKFLOW
+from dengue_gsa.language.errors import InputError
+
+if TYPE_CHECKING:
+    from dengue_gsa.api.arrays import prcc, salib_problem, sobol, sobol_design
+    from dengue_gsa.api.studies import analyse, elasticities, load_model, load_study, r0, simulate
+    from dengue_gsa.model.model import Model
+    from dengue_gsa.results import Results, read_results
+    from dengue_gsa.study.study import Study
+
+
+def __getattr__(name: str) -> Any:
+    """The rest is imported on first use, so that `import dengue_gsa` is quick."""
+    if name not in __all__:
+        raise AttributeError(f"module 'dengue_gsa' has no attribute '{name}'")
+    from importlib import import_module
+
+    modules = (import_module(f"dengue_gsa.{module}") for module in ("results", "api.studies", "api.arrays"))
+    return next(getattr(module, name) for module in modules if hasattr(module, name))
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

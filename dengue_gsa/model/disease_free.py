@@ -60,6 +60,7 @@ class _Block:
             )
         return status
 
+    @np.errstate(all="ignore")
     def root(self, values: Values) -> tuple[Array, Array]:
         n = len(values[TIME])
         if self.linear:
@@ -92,23 +93,23 @@ class _Block:
             here = x[rows]
             point = self.at(select(values, rows), here)
             residual, rates = self.residual(point), -self.jacobian(point)
-            done = (np.abs(residual) <= 4e-15 * self.size(point)).all(axis=1)
-            with np.errstate(all="ignore"):
-                if follow_flow:
-                    growth = np.maximum(-eigenvalues(rates).real.min(axis=1), 0)
-                    pace = np.abs(residual).max(axis=1) / here.max(axis=1)
-                    rates = rates + (2 * growth + pace / 2)[:, None, None] * np.eye(k)
-                target = here + solve(rates, residual[..., None])[..., 0]
-                largest = here.max(axis=1, keepdims=True)
-                target[np.abs(target) < 1e-9 * here + 1e-20 * largest] = 0
-                settled = (np.abs(target - here) <= _ROUND_OFF * (here + 1e-6 * largest)).all(axis=1)
-                x[rows] = np.where(done[:, None], here, np.where(target < 0, here / 10, target))
+            done: Array = np.all(np.abs(residual) <= 4e-15 * self.size(point), axis=1)
+            if follow_flow:
+                growth = np.maximum(-eigenvalues(rates).real.min(axis=1), 0)
+                pace = np.abs(residual).max(axis=1) / here.max(axis=1)
+                rates = rates + (2 * growth + pace / 2)[:, None, None] * np.eye(k)
+            target = here + solve(rates, residual[..., None])[..., 0]
+            largest = here.max(axis=1, keepdims=True)
+            target[np.abs(target) < 1e-9 * here + 1e-20 * largest] = 0
+            settled = (np.abs(target - here) <= _ROUND_OFF * (here + 1e-6 * largest)).all(axis=1)
+            x[rows] = np.where(done[:, None], here, np.where(target < 0, here / 10, target))
             converged[rows] = done | settled
             rows = rows[~converged[rows] & np.isfinite(target).all(axis=1)]
             if not len(rows):
                 break
         return x, np.where(converged, self.stability(self.at(values, x)), Status.NO_LIVING_STATE)
 
+    @np.errstate(all="ignore")
     def explore(self, baseline: Values) -> bool:
         """Find the baseline's root from many starts, and keep it as the guess. False if there is a rival."""
         k = len(self.states)

@@ -39,9 +39,7 @@ def check_study(study: Study, document: Document, places: Mapping[str, Place], p
 
 def _check_size(study: Study, document: Document, problems: Problems) -> None:
     d, sampling = len(study.uncertain), study.sampling
-    runs = sampling.sobol_samples * (
-        d * (2 if "second_order" in study.methods else 1) + len(study.groups) + 2
-    )
+    runs = sampling.sobol_samples * study.runs_per_block
     for key, what, count, most in (
         ("parameters", "parameters", len(study.parameters) + len(study.formulas), limits.PARAMETERS),
         ("parameters", "uncertain parameters", d, limits.UNCERTAIN_PARAMETERS),

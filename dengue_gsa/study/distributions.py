@@ -58,8 +58,7 @@ class Distribution:
         if self.kind == "normal":
             return lambda x: special.ndtr((x - mean) / sd), lambda u: mean + sd * special.ndtri(u)
         if self.kind == "lognormal":
-            sigma = math.sqrt(math.log1p((sd / mean) ** 2))
-            mu = math.log(mean) - sigma**2 / 2
+            mu, sigma = self.log_moments
             return (
                 lambda x: special.ndtr((math.log(x) - mu) / sigma) if x > 0 else 0.0,
                 lambda u: np.exp(mu + sigma * special.ndtri(u)),
@@ -69,6 +68,12 @@ class Distribution:
             lambda x: special.gammainc(shape, max(x, 0) / scale),
             lambda u: scale * special.gammaincinv(shape, u),
         )
+
+    @property
+    def log_moments(self) -> tuple[float, float]:
+        """Of a lognormal: the mean and sd of its logarithm."""
+        variance = math.log1p((self.sd / self.mean) ** 2)
+        return math.log(self.mean) - variance / 2, math.sqrt(variance)
 
     @property
     def median(self) -> float:

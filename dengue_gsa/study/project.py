@@ -68,13 +68,20 @@ def load_studies(
 ) -> dict[Path, Study]:
     """Several studies that share a results folder, with the mistakes of all reported together.
 
-    A reference is a path, or a name: of a file in `folder`, or of a bundled study.
+    A reference is a path from here or from the config `folder`, or the name of a study in it or of a bundled one.
     """
     problems = Problems()
     studies: dict[Path, Study] = {}
     for reference, place in references:
         with problems.collecting():
-            path = locate(reference, Path() if Path(reference).is_file() else folder, "studies", place)
+            start = next((f for f in (Path(), folder) if (f / reference).is_file()), None)
+            if start is None:
+                start = (
+                    Path()
+                    if Path(reference).suffix and not (folder / "studies" / reference).exists()
+                    else folder / "studies"
+                )
+            path = locate(reference, start, "studies", place)
             taken = {"tables", "logs", "index.html", *(study.name.casefold() for study in studies.values())}
             if path.stem.casefold() in taken or not path.stem.strip("."):
                 cause = f"The results folder already has a use for the name '{path.stem}'."

@@ -85,6 +85,11 @@ class Study:
     def uncertain(self) -> dict[str, Distribution]:
         return {name: p.distribution for name, p in self.parameters.items() if p.distribution}
 
+    @property
+    def runs_per_block(self) -> int:
+        """Of the Sobol' design."""
+        return len(self.uncertain) * (2 if "second_order" in self.methods else 1) + len(self.groups) + 2
+
     @cached_property
     def derived(self) -> dict[str, Expr]:
         done: dict[str, Expr] = {}

@@ -1,0 +1,3 @@
+from dengue_gsa.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""What each `dengue-gsa` command does."""

@@ -1,0 +1,10 @@
+# yaml-language-server: $schema=../schemas/config.json
+
+# What `snakemake --cores N` runs: names of files in config/studies, or of bundled studies such as outbreak.
+studies:
+  - my_study
+
+# Defaults that a study file may override.
+lhs_samples: 2000 # runs in the Latin hypercube, for PRCC and uncertainty
+sobol_samples: 4096 # the base N of the Sobol' design, which has N (D + 2) runs
+seed: 1

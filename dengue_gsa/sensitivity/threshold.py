@@ -1,0 +1,82 @@
+"""Where R0 crosses 1."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from dengue_gsa.engine.batches import evaluate_rows
+from dengue_gsa.engine.evaluator import Evaluator
+from dengue_gsa.language.expression import Array
+from dengue_gsa.study.study import R0, Study
+
+_SECTIONS = 64
+
+
+def critical_value(evaluator: Evaluator, name: str) -> float:
+    """The root of R0 = 1 nearest the baseline. A parameter whose range has one sign keeps that sign."""
+    study = evaluator.study
+    baseline, distribution = study.baseline(name), study.uncertain[name]
+    low, high = distribution.span()
+
+    def excess(points: Array) -> Array:
+        return evaluator(study.values(points[:, None], [name])).values[:, 0] - 1
+
+    factors = 10 ** np.concatenate([np.linspace(-15, 15, 181), np.linspace(-1.5, 1.5, 181)])
+    size = abs(baseline) or high - low
+    grid = np.unique([0, baseline, *np.linspace(low, high, 101), *(size * factors), *(-size * factors)])
+    grid = grid[((grid >= 0) | (min(low, baseline) < 0)) & ((grid <= 0) | (max(high, baseline) > 0))]
+    values = excess(grid)
+    if abs(values[grid == baseline][0]) < 1e-14:
+        return baseline
+    # The edge of where R0 exists is searched too: R0 may reach 1 just inside it.
+    sides = np.nan_to_num(np.sign(values), nan=2)
+    brackets = [(grid[i], grid[i + 1]) for i in np.flatnonzero(np.diff(sides))]
+    best = np.inf
+    for a, b in sorted(brackets, key=lambda ends: min(abs(end - baseline) for end in ends))[:20]:
+        if min(abs(a - baseline), abs(b - baseline)) >= abs(best - baseline):
+            break
+        near, far = sorted((a, b), key=lambda end: abs(end - baseline))
+        for _ in range(9):
+            points = np.linspace(near, far, _SECTIONS + 1)
+            found = excess(points)
+            changes = np.flatnonzero(np.diff(np.sign(found)) != 0)
+            crossings = [i for i in changes if np.isfinite(found[i : i + 2]).all()]
+            edges = [i for i in changes if np.isfinite(found[i : i + 2]).any()]
+            i = (crossings or edges or [0])[0]
+            near, far = points[i : i + 2]
+        if (
+            crossings
+            and np.abs(found[i : i + 2]).min() < 1e-6
+            and abs(near - baseline) < abs(best - baseline)
+        ):
+            best = points[i + np.abs(found[i : i + 2]).argmin()]
+    return float(best) if np.isfinite(best) else np.nan
+
+
+def threshold_table(study: Study, r0: Array) -> pd.DataFrame:
+    """`r0` holds its values over the Latin hypercube; runs that have none are left out of P(R0 > 1)."""
+    evaluator = Evaluator(study, [R0])
+    return pd.DataFrame(
+        {
+            "parameter": list(study.uncertain),
+            "baseline": [study.baseline(name) for name in study.uncertain],
+            "critical_value": [critical_value(evaluator, name) for name in study.uncertain],
+            "p_above_one": pd.Series(r0).dropna().gt(1).mean(),
+        }
+    )
+
+
+def contour_table(study: Study, pair: Sequence[str]) -> pd.DataFrame:
+    """R0 on a grid over the ranges of two parameters, with the others at baseline."""
+    axes = []
+    for name in pair:
+        distribution = study.uncertain[name]
+        axes.append(
+            (np.geomspace if distribution.kind == "loguniform" else np.linspace)(*distribution.span(), 41)
+        )
+    x, y = (mesh.ravel() for mesh in np.meshgrid(*axes))
+    rows = np.tile([study.baseline(name) for name in study.uncertain], (len(x), 1))
+    rows[:, [list(study.uncertain).index(name) for name in pair]] = np.column_stack([x, y])
+    r0 = evaluate_rows(Evaluator(study, [R0]), rows).values[:, 0]
+    return pd.DataFrame({"x_parameter": pair[0], "x": x, "y_parameter": pair[1], "y": y, R0: r0})

@@ -1,0 +1,58 @@
+# Reads and validates every study before any job starts, then includes the rules.
+# A Snakefile needs only to include this file and ask for TARGETS.
+import os
+import sys
+
+from dengue_gsa import InputError
+from dengue_gsa.steps.plan import ALWAYS_WRITTEN, Plan
+from dengue_gsa.steps.progress import Progress
+from dengue_gsa.storage import code_digest
+
+try:
+    PLAN = Plan(config)
+except InputError as error:
+    print(error, file=sys.stderr, flush=True)
+    os._exit(2)  # any exception, SystemExit too, would be wrapped in a traceback
+
+TARGETS = PLAN.targets
+PROGRESS = Progress(PLAN)
+CORES = workflow.resource_settings.cores or 1
+RESULTS = PLAN.prefix
+STUDY = RESULTS + "{study}"
+JOB = (
+    "{sys.executable:q} -m dengue_gsa.steps --job={params.job} {params.options:q} "
+    "--cores={threads} --output={output[0]:q} -- {input:q} 2> {log:q}"
+)
+
+
+def study_options(wildcards, output):
+    # File names already say what a job depends on. By taking `output`, this is kept from
+    # Snakemake's own tracking, so that moving a study file computes nothing again.
+    return PLAN[wildcards].arguments
+
+
+wildcard_constraints:
+    study="[^/]+",
+    key="[0-9a-f]+",
+    blocks=r"\d+-\d+",
+
+
+report: "report/workflow.rst"
+
+
+include: "rules/runs.smk"
+include: "rules/tables.smk"
+include: "rules/pages.smk"
+
+
+onstart:
+    PROGRESS.start()
+
+
+onsuccess:
+    PROGRESS.stop()
+    print(PLAN.closing_words(), file=sys.stderr)
+
+
+onerror:
+    PROGRESS.stop()
