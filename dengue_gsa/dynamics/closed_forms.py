@@ -140,7 +140,7 @@ def _checked(
     if branch := formulas.get((LEADING_BRANCH, "")):
         other_branch[1:] = ~_agrees(_read(study, branch), point, numbers[R0, R0])[1:]
         notes.append(
-            "R0 switches between formulas, as it does with several strains. "
+            "R0 is the larger or smaller of several formulas, as it is with several strains or a cut-off. "
             "The elasticities are those of the formula that holds at the baseline."
         )
     read = set()

@@ -96,10 +96,11 @@ class _Problem:
         system = self._system(strategy)
         if not strategy:
             mesh = first_mesh(self.horizon)
-            states = system.confirm(mesh[[0, -1]], np.empty((1, 0)), self.times)
+            idle = Schedule(mesh, np.empty((len(mesh) - 1, 0)))
+            states = system.confirm(mesh, idle.controls, self.times)
             if states is None:
                 return _Answer(_UNSOLVABLE.format("without control"))
-            return _Answer("ok", np.nan, states[-1, -1], Schedule(mesh, np.empty((len(mesh) - 1, 0))), states)
+            return _Answer("ok", np.nan, states[-1, -1], idle, states)
         found = optimise(system, self.horizon, self._best_subset(strategy, answers))
         if found is None:
             return _Answer(_UNSOLVABLE.format("within these bounds"))
@@ -110,7 +111,7 @@ class _Problem:
             return _Answer("A second solver did not confirm the cost of the best controls found.", residual)
         if not residual <= _LARGEST_RESIDUAL:
             message = (
-                f"The best controls found cost {run.cost:.6g}, but do not meet the conditions for an optimum. "
+                f"The best controls found cost {run.cost:.6g}, but fail the conditions for an optimum. "
                 "Narrower bounds, a shorter horizon or a quadratic cost on each control may help."
             )
             return _Answer(message, residual, states[-1, -1], schedule)

@@ -23,7 +23,7 @@ _INDEXED = re.compile(
 
 
 def _character(char: str) -> str:
-    letter, *marks = unicodedata.normalize("NFD", char)
+    letter, *marks = list(unicodedata.normalize("NFD", char))
     letter = letter.translate(_LOOK_ALIKES)
     if letter in _GREEK:
         return f"{{\\{_GREEK[letter]}}}"

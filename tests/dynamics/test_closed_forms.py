@@ -3,9 +3,9 @@ import time
 
 import numpy as np
 import pytest
+from building import bundled_study, study_from
 from matplotlib.mathtext import MathTextParser
 
-from building import bundled_study, study_from
 from dengue_gsa.dynamics import closed_forms
 from dengue_gsa.dynamics.closed_forms import closed_form_tables
 from dengue_gsa.language.expression import Program

@@ -1,5 +1,7 @@
 """The adjoints of a run, and how far its controls are from Pontryagin's minimum principle."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from dengue_gsa.dynamics.optimal.radau import TABLEAU
@@ -11,7 +13,7 @@ class Adjoints:
     """The exact adjoints of the Radau steps, which solve λ' = -∂H/∂x with λ(T) = 0 to the same order.
 
     z is the states and the controls together. `moves` is ∂z(stage)/∂z(start), of shape (steps, 3, z, z).
-    `point` holds the stages with their adjoints, each times its quadrature weight, so that sums are integrals.
+    `point` holds the stages with their adjoints, weighted so that a sum over stages is an integral.
     """
 
     def __init__(self, system: System, run: Run) -> None:
@@ -21,7 +23,7 @@ class Adjoints:
         self.moves = np.zeros((count, 3, size, size))
         self.moves[:, :, n:, n:] = np.eye(size - n)
         response = np.empty((count, n, 3 * n))  # ∂(next state)/∂(the rate at each stage)
-        slopes = system.slopes(stages)
+        slopes = np.nan_to_num(system.slopes(stages), posinf=0, neginf=0)  # a root of a state that stays at 0
         weights = np.diff(run.times)[:, None, None] * TABLEAU
         # In units of each state's own size, or the round-off of large states would swamp tiny ones.
         units = np.tile(np.abs(run.steps).max(axis=1) + system.machine.floors, 3)
@@ -77,5 +79,5 @@ class Adjoints:
                 consider(np.clip(best + radius * np.outer([-1, -0.5, -0.25, 0.25, 0.5, 1], axis), 0, 1))
         gaps = (present - lowest).ravel() / run.scale
         edges = 3 * run.first
-        worst = [a + gaps[a:b].argmax() for a, b in zip(edges[:-1], edges[1:], strict=True)]
+        worst = [a + gaps[a:b].argmax() for a, b in pairwise(edges)]
         return np.add.reduceat(gaps, edges[:-1]), best.reshape(-1, m)[worst]

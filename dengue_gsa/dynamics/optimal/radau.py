@@ -17,6 +17,10 @@ from dengue_gsa.storage import code_digest
 NODES = np.array([4 - 6**0.5, 4 + 6**0.5, 10]) / 10
 _POWERS = NODES[:, None] ** np.arange(4)
 TABLEAU = (_POWERS[:, 1:] / np.arange(1, 4)) @ np.linalg.inv(_POWERS[:, :3])  # collocation at the nodes
+# An outbreak can return from far less than one case, so an infected state keeps its relative accuracy
+# until it is this share of all infection, however little that is.
+TRACE = 1e-20
+_rows_at: Any = rows_at  # a type checker cannot tell how an intrinsic is called
 
 
 class Machine(NamedTuple):
@@ -51,9 +55,10 @@ def _factorise(machine: Machine, h: float, matrix: Array) -> bool:
             matrix[i, j] = 1.0 if i == j else 0.0
     for e in range(len(machine.entries)):
         row, column = 3 * machine.entries[e, 0], 3 * machine.entries[e, 1]
-        for i in range(3):
-            for j in range(3):
-                matrix[row + i, column + j] -= h * TABLEAU[i, j] * machine.outputs[n + e, j]
+        for j in range(3):
+            slope = machine.outputs[n + e, j]
+            for i in range(3 if abs(slope) < np.inf else 0):  # a root of I has no slope where I starts at 0
+                matrix[row + i, column + j] -= h * TABLEAU[i, j] * slope
     for k in range(size):
         if not matrix[k, k] > 0:
             return False
@@ -65,7 +70,7 @@ def _factorise(machine: Machine, h: float, matrix: Array) -> bool:
     return True
 
 
-@numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@numba.njit(error_model="numpy")
 def _step(machine: Machine, t: float, h: float, step: Array, rtol: float, matrix: Array, b: Array) -> bool:
     """From the state in row 0 of `step`, find the stages in rows 1 to 3. The last is the next state."""
     n, z, f = len(machine.floors), machine.inputs, machine.outputs
@@ -73,9 +78,9 @@ def _step(machine: Machine, t: float, h: float, step: Array, rtol: float, matrix
         machine.time[0, i] = t + NODES[i] * h
         for s in range(n):
             z[s, i] = step[0, s]
-    time = rows_at(machine.time.ctypes.data)
+    time = _rows_at(machine.time.ctypes.data)
     for iteration in range(12):
-        run_kernel(machine.kernel, time[0], rows_at(z.ctypes.data), time, rows_at(f.ctypes.data))
+        run_kernel(machine.kernel, time[0], _rows_at(z.ctypes.data), time, _rows_at(f.ctypes.data))
         if iteration % 4 == 0 and not _factorise(machine, h, matrix):
             return False
         for r in range(3 * n):
@@ -136,27 +141,30 @@ def _integrate(
                 for s in range(n):
                     steps[count + j + 1, 0, s] = steps[count + j, 3, s]
             error = 1e-6 if solved else 1e6
+            infection = 0.0
+            for s in range(n):
+                infection += machine.infected[s] * abs(whole[0, s])
             for s in range(n if solved else 0):
-                size = abs(whole[0, s]) + abs(whole[3, s]) + machine.floors[s]
+                size = abs(whole[0, s]) + abs(whole[3, s]) + machine.floors[s] + TRACE * infection
                 error = max(error, abs(whole[3, s] - steps[count + 2, 0, s]) / (rtol * size))
-            resized = h * max(0.2, 0.85 * error ** (-1 / 6))
+            longest = h * max(0.2, 0.85 * error ** (-1 / 6))
             if error <= 1:
                 count, refusals, t = count + 2, 0, mesh[k + 1] if parts == 1 else t + h
             else:
                 refusals += 1
-            longest = resized
     first[-1], times[count] = count, mesh[-1]
     return count
 
 
 def _compiled_once(function: Any) -> Any:
     """Numba's cache notices a change to this file alone, so its folder is named after the engine."""
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / "solvers" / code_digest("engine"))
+    config: Any = numba.config
+    usual = config.CACHE_DIR
+    config.CACHE_DIR = str(cache_folder() / "solvers" / code_digest("engine"))
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     finally:
-        numba.config.CACHE_DIR = usual
+        config.CACHE_DIR = usual
 
 
 integrate = _compiled_once(_integrate)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -39,13 +40,26 @@ def _cheapest(*runs: Run | None) -> Run | None:
     return min(filter(None, runs), key=lambda run: run.cost, default=None)
 
 
-def _explore(newton: Newton, horizon: float, known: Sequence[Schedule]) -> Run | None:
+def _corners(mesh: Array, m: int) -> list[Array]:
+    """Every control held at a bound throughout."""
+    corners = product((0.0, 1.0), repeat=m) if m <= 6 else ([0.0] * m, [1.0] * m)
+    return [np.tile(corner, (len(mesh) - 1, 1)) for corner in corners]
+
+
+def _inside(controls: Array, margin: float) -> Array:
+    return np.clip(controls, margin, 1 - margin)
+
+
+def _explore(newton: Newton, mesh: Array, known: Sequence[Schedule], corners: list[Run]) -> Run | None:
     """An epidemic can be let run or held down, and each is a local minimum: start from both, and between."""
-    mesh = first_mesh(horizon)
     m = len(newton.system.controls)
     # Unequal, or controls that play the same part would stay on the saddle between two minima.
-    tilt = np.tile(1 - 0.1 * np.arange(m) / m, (_FIRST_INTERVALS, 1))
-    starts = [0.02 * tilt, 1 - 0.02 * tilt, *(np.clip(s.on(mesh), 1e-3, 1 - 1e-3) for s in known)]
+    tilt = np.tile(1 - 0.1 * np.arange(m) / m, (len(mesh) - 1, 1))
+    starts = [0.02 * tilt, 1 - 0.02 * tilt, *(_inside(schedule.on(mesh), 1e-3) for schedule in known)]
+    for corner in sorted(corners, key=lambda run: run.cost)[:2]:
+        nearby = newton.system.simulate(mesh, _inside(corner.controls, 0.02), 1e-5)
+        if not nearby or nearby.cost > corner.cost + corner.scale / 2:  # a huge R0 leaves a narrow basin
+            starts.append(_inside(corner.controls, 1e-9))
     central = newton.descend(mesh, 0.5 * tilt, [3e-2, 2e-3, 1e-4])
     return _cheapest(central, *(newton.descend(mesh, start, [1e-3, 1e-4]) for start in starts))
 
@@ -56,7 +70,7 @@ def _switched(system: System, run: Run, gaps: Array, targets: Array) -> Array:
     worst = far[np.argsort(-gaps[far])]
     while gaps[worst].sum() > _AIM:
         controls = run.controls.copy()
-        controls[worst] = np.clip(targets[worst], 1e-4, 1 - 1e-4)
+        controls[worst] = _inside(targets[worst], 1e-4)
         trial = system.simulate(run.mesh, controls, 10 * _RTOL)
         if trial and trial.cost < run.cost - 1e-6 * run.scale:
             return controls
@@ -97,13 +111,15 @@ def _refine(newton: Newton, run: Run) -> Run:
 
 def optimise(system: System, horizon: float, known: Sequence[Schedule]) -> tuple[Run, float] | None:
     """The best run found and its residual; None if nothing can be simulated. It is no worse than `known`."""
-    newton = Newton(system)
+    newton, mesh = Newton(system), first_mesh(horizon)
     with np.errstate(all="ignore"):
-        rough = _explore(newton, horizon, known)
+        held = (system.simulate(mesh, controls, _RTOL) for controls in _corners(mesh, len(system.controls)))
+        corners = list(filter(None, held))
+        rough = _explore(newton, mesh, known, corners)
         best = rough and _refine(newton, rough)
-        rival = _cheapest(*(system.simulate(s.mesh, s.controls, _RTOL) for s in known))
+        rival = _cheapest(*(system.simulate(s.mesh, s.controls, _RTOL) for s in known), *corners)
         if rival and (not best or rival.cost < best.cost - 1e-6 * best.scale):
-            again = system.simulate(rival.mesh, np.clip(rival.controls, 1e-6, 1 - 1e-6), _RTOL)
+            again = system.simulate(rival.mesh, _inside(rival.controls, 1e-9), _RTOL)
             best = _cheapest(best, again and _refine(newton, again))
         best = _cheapest(best, rival)
         return (best, float(Adjoints(system, best).gaps()[0].sum())) if best else None

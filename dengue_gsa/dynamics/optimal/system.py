@@ -80,8 +80,7 @@ class System:
         # Only the part that the controls can change.
         self.hamiltonian = Program([total(term for term in terms if set(names(term)) & set(bounds))])
         entries = {at: slope for at, slope in self.slopes.entries.items() if at[1] < len(start)}
-        # An outbreak can return from far less than one case, so infected states keep their relative accuracy.
-        floors = np.where(infected, 1e-20, 1e-12) * (np.abs(start).max() or 1)
+        floors = np.where(infected, 1e-100, 1e-12) * (np.abs(start).max() or 1)
         floors[-1] *= 1e-8
         self.machine = radau.Machine(
             kernel=Kernels([[*flow, *entries.values()]], self.variables).addresses[0],
@@ -102,7 +101,11 @@ class System:
         policy = radau.Policy(*map(np.ascontiguousarray, policy))  # any other layout would compile afresh
         count = radau.integrate(self.machine, policy, rtol, steps, times, first, asked)
         controls = np.clip(asked, policy.low, policy.high)
-        return Run(policy.mesh, controls, asked, first, times[: count + 1], steps[:count]) if count else None
+        return (
+            Run(policy.mesh, controls, asked, first, times[: count + 1], steps[:count].copy())
+            if count
+            else None
+        )
 
     def simulate(self, mesh: Array, controls: Array, rtol: float) -> Run | None:
         gain = np.zeros((*controls.shape, len(self.start)))
@@ -130,14 +133,15 @@ class System:
             return outputs.copy()
 
         states, x, done = np.empty((len(times), n)), self.start, 0
-        options = {"rtol": 1e-10, "atol": 1e-10 * machine.floors, "mxstep": 100_000, "hmax": mesh[-1] / 360}
+        options = {"rtol": 1e-10, "mxstep": 100_000, "hmax": mesh[-1] / 360}
         for begin, end, held in zip(mesh[:-1], mesh[1:], controls, strict=True):
             machine.inputs[n:, 0] = held
             inside = times[done : np.searchsorted(times, end)]
             # LSODA refuses a first output within round-off of its start.
             stops = [begin, *np.where(inside - begin < 1e-13 * end, begin, inside), end]
+            atol = 1e-10 * (machine.floors + radau.TRACE * (np.abs(x[machine.infected]).sum() or 1))
             with warnings.catch_warnings(action="ignore", category=ODEintWarning):
-                path, report = odeint(rates, x, stops, tcrit=[end], full_output=True, **options)
+                path, report = odeint(rates, x, stops, atol=atol, tcrit=[end], full_output=True, **options)
             if "successful" not in report["message"] or not np.isfinite(path).all():
                 return None
             states[done : done + len(inside)], x = path[1:-1], path[-1]

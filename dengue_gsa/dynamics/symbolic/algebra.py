@@ -72,6 +72,7 @@ class Algebra:
         }
         self._baseline = {self.symbols[name]: sp.Float(value, 30) for name, value in baseline.items()}
         self._letters: dict[sp.Expr, sp.Dummy] = {}
+        self._tidied: dict[sp.Expr, sp.Expr] = {}
 
     def value(self, expr: sp.Expr) -> float:
         """At the baseline; NaN if it is not real."""
@@ -110,11 +111,12 @@ class Algebra:
 
     def tidy(self, expr: sp.Expr) -> sp.Expr:
         """The shortest of a few ways to write it; the most factored of equally short ones."""
-        if expr.is_Atom:
-            return expr
+        if expr.is_Atom or expr in self._tidied:
+            return self._tidied.get(expr, expr)
         inward = expr.func(*map(self.tidy, expr.args))
         by_letters = self.restored(factored(sp.Add(*map(self.abbreviated, sp.Add.make_args(inward)))))
-        return min([factored(inward), by_letters, sp.factor_terms(inward), inward], key=_length)
+        self._tidied[expr] = min([factored(inward), by_letters, sp.factor_terms(inward), inward], key=_length)
+        return self._tidied[expr]
 
     def text(self, expr: sp.Expr) -> str:
         """As the model language spells it, with every bracket positive at the baseline."""
