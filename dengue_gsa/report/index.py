@@ -1,0 +1,70 @@
+"""The page that sets all studies side by side."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+import pandas as pd
+
+from dengue_gsa.report.cells import Cell, Column, Listing, leaders, named, number, span
+from dengue_gsa.report.findings import failed_checks, outputs_of
+from dengue_gsa.report.listings import rows_of
+from dengue_gsa.report.numerals import MISSING, decimals, percent, reproduction_number, significant
+from dengue_gsa.report.rendering import render
+from dengue_gsa.results import Results
+from dengue_gsa.storage import write_text
+from dengue_gsa.study.study import R0
+
+_STUDIES: dict[str, Column] = {
+    "R₀ at the baseline": number("baseline", reproduction_number),
+    "Central 95 %": span("q025", "q975", reproduction_number),
+    "P(R₀ > 1)": number("p_above_one", percent),
+    "Uncertain parameters": number("uncertain"),
+}
+_OUTPUTS: dict[str, Column] = {
+    "Output": named("output"),
+    "Baseline": number("baseline"),
+    "Central 95 %": span("q025", "q975", significant),
+    "First by elasticity": leaders("local_leader"),
+    "First by total index": leaders("global_leader"),
+    "Kendall’s τ": number("kendall_tau", decimals),
+}
+
+
+def _link(results: Results) -> Cell:
+    return Cell(
+        results.study.get("title") or results.name, link=f"{quote(results.name, safe='')}/report.html"
+    )
+
+
+def _outputs(results: Results) -> pd.DataFrame:
+    tables = (rows_of(results, name).set_index("output") for name in ("uncertainty", "agreement"))
+    outputs = pd.Index(outputs_of(results), name="output")
+    return pd.concat([table.reindex(outputs) for table in tables], axis=1)
+
+
+def _study_row(results: Results) -> list[Cell]:
+    row = _outputs(results).reindex([R0]).iloc[0].to_dict() | {
+        "p_above_one": rows_of(results, "threshold").p_above_one.max(),
+        "uncertain": (rows_of(results, "parameters").kind == "uncertain").sum(),
+    }
+    failed, checks = len(failed_checks(results)), len(rows_of(results, "diagnostics"))
+    verdict = Cell(f"{failed} of {checks}", failed, alarming=failed > 0) if checks else Cell(MISSING)
+    return [_link(results), Cell(results.name), *(column(row) for column in _STUDIES.values()), verdict]
+
+
+def write_index(studies: Sequence[Results], path: Path) -> None:
+    """Each study's report is expected in a folder of its name, beside `path`."""
+    outputs = [
+        [_link(results), *(column(row) for column in _OUTPUTS.values())]
+        for results in studies
+        for row in _outputs(results).reset_index().to_dict("records")
+    ]
+    headings = ["Study", "Folder", *_STUDIES, "Checks failed"]
+    page = render(
+        "index.html",
+        title="Sensitivity analyses",
+        studies=Listing("The studies", None, list(map(Cell, headings)), list(map(_study_row, studies))),
+        outputs=Listing("Their outputs", None, list(map(Cell, ["Study", *_OUTPUTS])), outputs),
+    )
+    write_text(path, page)

@@ -1,0 +1,106 @@
+"""A study's report: one HTML file that needs nothing else."""
+
+import base64
+import io
+from pathlib import Path
+from typing import NamedTuple
+
+from PIL import Image
+
+from dengue_gsa.language.expression import walk
+from dengue_gsa.report.equations import HEADINGS, equation_blocks, parsed
+from dengue_gsa.report.figures import FigureInfo, planned_figures
+from dengue_gsa.report.findings import failed_checks, findings, notes_on, outputs_of
+from dengue_gsa.report.generations import alternates
+from dengue_gsa.report.listings import TITLES, listings, rows_of
+from dengue_gsa.report.numerals import significant
+from dengue_gsa.report.rendering import render
+from dengue_gsa.results import Results
+from dengue_gsa.sensitivity.sobol import PARTS
+from dengue_gsa.storage import write_text
+from dengue_gsa.study.study import R0, SIMULATED
+
+_PICTURE_BYTES = 3_000_000
+_CALENDAR = ("hour", "day", "week", "month", "year")
+_WIDEST = 1800  # pixels: twice the width of the page
+
+
+class _Picture(NamedTuple):
+    info: FigureInfo
+    png: str  # in base 64; empty if the file is missing
+    width: int
+    height: int
+
+
+def _smaller(png: bytes) -> bytes:
+    image = Image.open(io.BytesIO(png)).convert("RGB")
+    image.thumbnail((_WIDEST, 10 * _WIDEST))
+    buffer = io.BytesIO()
+    image.quantize(method=Image.Quantize.FASTOCTREE).save(buffer, "PNG")
+    return min(png, buffer.getvalue(), key=len)
+
+
+def _pictures(results: Results, folder: Path) -> list[_Picture]:
+    """The files as they are, unless they would make the page too large to mail: then the largest shrink."""
+    planned = planned_figures(results)
+    paths = {info.name: folder / f"{info.name}.png" for info in planned}
+    files = {name: path.read_bytes() for name, path in paths.items() if path.is_file()}
+    for name in sorted(files, key=lambda name: -len(files[name])):
+        if sum(map(len, files.values())) > _PICTURE_BYTES:
+            files[name] = _smaller(files[name])
+    return [
+        _Picture(info, base64.b64encode(png).decode(), *Image.open(io.BytesIO(png)).size)
+        if (png := files.get(info.name))
+        else _Picture(info, "", 0, 0)
+        for info in planned
+    ]
+
+
+def _design(results: Results) -> dict[str, object]:
+    """What the methods paragraph needs to know."""
+    study, parameters = results.study, rows_of(results, "parameters")
+    d, groups = int((parameters.kind == "uncertain").sum()), len(study.get("groups", ()))
+    blocks = 1 << (int(study["sobol_samples"]) - 1).bit_length()
+    outcomes = [parsed(text).expr for text in study.get("outcomes", {}).values()]
+    return {
+        "uncertain": d,
+        "blocks": blocks,
+        "runs": blocks * (d + groups + 2 + d * ("second_order" in study.get("methods", ()))),
+        "parts": min(PARTS, blocks),
+        "incomplete": "runs_completed" in set(failed_checks(results).check),
+        "simulated": any(node.op in SIMULATED for node in walk(outcomes)),
+    }
+
+
+def _horizon(results: Results) -> str:
+    length = significant(parsed(results.study.get("horizon", 0)).expr.value, 6)
+    unit = results.study.get("model", {}).get("time_unit") or ""
+    return f"{length} {unit}{'s' * (unit in _CALENDAR and length != '1')}".strip()
+
+
+def write_report(results: Results, figures: Path, path: Path) -> None:
+    """`figures` is the folder that `save_figures` has filled."""
+    study, outputs, parameters = results.study, outputs_of(results), rows_of(results, "parameters")
+    model, scenarios = study.get("model"), rows_of(results, "scenarios")
+    derived_r0 = bool(model) and R0 in outputs and R0 not in study.get("outcomes", {})
+    zeros = list(parameters.parameter[(parameters.kind == "fixed") & (parameters.baseline == 0)])
+    page = render(
+        "report.html",
+        title=study.get("title") or results.name,
+        study=study,
+        model=model,
+        versions=results.versions,
+        outputs=outputs,
+        findings=findings(results),
+        equations=equation_blocks(results),
+        headings=HEADINGS,
+        derived_r0=derived_r0,
+        square_root=alternates(model, zeros) if model and derived_r0 else False,
+        tables={name: listings(results, name) for name in TITLES},
+        pictures=_pictures(results, figures),
+        notes={topic: notes_on(results, topic) for topic in rows_of(results, "notes").topic.unique()},
+        design=_design(results),
+        horizon=_horizon(results),
+        unfinished=scenarios[scenarios.value.isna()][["scenario", "output", "status"]].to_numpy(),
+    )
+    write_text(path, page)
