@@ -154,7 +154,7 @@ class _Diagram:
         parts = [self._rows("disease_free", values[exists], np.zeros(exists.sum()), growth[exists] <= 0)]
         for i, branch in enumerate(self.branches, 1):
             infected = branch.states[:, self.solver.balance.infected].sum(axis=1)
-            stable = (self.continuation.leading(branch) < 0) & ~branch.folds
+            stable = (self.continuation.leading(branch) <= 0) & ~branch.folds
             name = "endemic" if i == 1 else f"endemic_{i}"
             parts.append(self._rows(name, branch.values, infected, stable))
         return pd.concat(parts, ignore_index=True).dropna().reset_index(drop=True)

@@ -68,6 +68,11 @@ def _findings(study: Study, found: Sequence[Equilibrium]) -> Iterable[str]:
         yield f"One endemic equilibrium was found, and it is {'stable' if stable else 'unstable'}."
     else:
         yield f"{len(endemic)} endemic equilibria were found, with {stable or 'none'} of them stable."
+    if any(e.at_threshold for e in endemic):
+        yield (
+            "An endemic equilibrium has a zero eigenvalue, as when two strains are exactly tied, and may be "
+            "one of infinitely many. The table counts it as stable."
+        )
     if sum(e.stable for e in found) > 1:
         yield "More than one equilibrium is stable, so where the infection ends up depends on how it starts."
     elif endemic and not any(e.stable for e in found):

@@ -61,7 +61,8 @@ def _sizes(solver: Equilibria, values: Values, reference: Array) -> Array:
     balance, model = solver.balance, solver.model
     gains = jacobian([model.new_infections.get(state, ZERO) for state in balance.states], balance.states)
     point = balance.at(values, reference[None])
-    moves = np.nan_to_num(balance.free_jacobian(point)[0] - gains(point)[0])
+    with np.errstate(invalid="ignore"):  # an incidence such as sqrt(I) has no slope at zero
+        moves = np.nan_to_num(balance.free_jacobian(point)[0] - gains(point)[0], posinf=0, neginf=0)
     leaving = -np.diagonal(moves)
     passed = np.maximum(moves, 0) / np.where(leaving > 0, leaving, np.inf)
     largest = reference.max() or 1

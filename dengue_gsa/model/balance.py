@@ -81,8 +81,10 @@ class Balance:
                     net, both = np.split(self._flows(self.at(values, x)), 2, axis=1)
                     ratio = np.abs((both + net)[:, moving] / (both - net)[:, moving])
                     # Beyond these limits, the smaller of gains and losses drowns in round-off.
-                    least = 1 if i < rising and moving is self.infected else 1e-12
-                    x[:, moving] *= np.where(np.isnan(ratio), 1, np.clip(ratio, least, 1e12))
+                    ratio = np.where(np.isnan(ratio), 1, np.clip(ratio, 1e-12, 1e12))
+                    if moving is self.infected:  # whole steps would set hosts and vectors swinging
+                        ratio = np.maximum(ratio, 1) if i < rising else np.sqrt(ratio)
+                    x[:, moving] *= ratio
         return self.keep_totals(values, x)
 
     def newton(self, values: Values, start: Array, deflate: bool = False) -> Array:
@@ -120,8 +122,10 @@ class Balance:
         return roots
 
     def leading(self, values: Values, x: Array) -> Array:
-        """The largest real part of an eigenvalue, where there is infection."""
-        return eigenvalues(self.jacobian(self.at(values, x))).real.max(axis=1)
+        """The largest real part of an eigenvalue at an endemic state; 0 if it is within round-off."""
+        point = self.at(values, x)
+        leading = eigenvalues(self.jacobian(point)).real.max(axis=1)
+        return np.where(np.abs(leading) <= 3e-14 * self._paces(point).max(axis=1), 0, leading)
 
     def leading_without_disease(self, values: Values, x: Array) -> tuple[Array, Array]:
         """The same at a disease-free state, and how near to zero it must be to count as the threshold itself.

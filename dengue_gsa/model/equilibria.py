@@ -28,7 +28,12 @@ class Equilibrium:
     infected: float
     leading: float  # the largest real part of an eigenvalue
     stable: bool
-    at_threshold: bool = False
+    at_threshold: bool  # the leading eigenvalue is zero but for round-off
+
+    def repeats(self, other: "Equilibrium") -> bool:
+        """Strains that are exactly tied share a continuum of equilibria, of which one is enough."""
+        alike = (self.at_threshold and other.at_threshold) or np.allclose(self.x, other.x, rtol=1e-5, atol=0)
+        return bool(alike and ((self.x > 0) == (other.x > 0)).all())
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,12 +134,18 @@ class Equilibria:
             if len(rows):
                 part = whole.select(rows)
                 x, leading = self._endemic(part, starts(part), deflate)
-                better = (leading < 0) & ~(x[:, sick].sum(axis=1) <= best[rows][:, sick].sum(axis=1))
+                better = (leading <= 0) & ~(x[:, sick].sum(axis=1) <= best[rows][:, sick].sum(axis=1))
                 best[rows[better]] = x[better]
-                saw_unstable[rows] |= leading >= 0
+                saw_unstable[rows] |= leading > 0
 
         for face in self._faces:
             search(np.arange(len(best)), partial(self._from_above, face=face, rounds=7))
+        # One descent can pass the upper equilibrium of a backward bifurcation, and nothing would show it.
+        search(
+            np.flatnonzero(np.isnan(best[:, 0])),
+            partial(self._from_above, face=self._faces[0], rounds=4),
+            deflate=True,
+        )
         rows = np.flatnonzero(np.isnan(best[:, 0]))
         leading, margin = self.balance.leading_without_disease(select(whole.values, rows), whole.clear[rows])
         dies_out = np.zeros(len(best), bool)
@@ -178,8 +189,9 @@ class Equilibria:
         def search(starts: Array, deflate: bool) -> None:
             for x, leading in zip(*self._endemic(copies(len(starts)), starts, deflate), strict=True):
                 infected = x[balance.infected].sum()
-                if infected > least and not any(self._same(x, known.x) for known in found):
-                    found.append(Equilibrium(x, infected, leading, leading < 0))
+                new = Equilibrium(x, infected, leading, leading <= 0, leading == 0)
+                if infected > least and not any(map(new.repeats, found)):
+                    found.append(new)
 
         scattered = self._scattered(copies(len(faces)), faces, draws)
         above = [self._from_above(copies(len(self._faces)), np.array(self._faces), r) for r in (7, 40)]
@@ -192,10 +204,6 @@ class Equilibria:
             shares = (0.001, 0.03, 0.2, 0.5, 0.8)
             search(np.array([a + share * (b - a) for a, b in ends for share in shares]), deflate=True)
         return sorted(found, key=lambda known: (known.infected > 0, -known.infected))
-
-    @staticmethod
-    def _same(x: Array, other: Array) -> bool:
-        return bool(((x > 0) == (other > 0)).all() and np.allclose(x, other, rtol=1e-5, atol=0))
 
     def derivatives(self, point: Values, parameters: Sequence[str]) -> Array:
         """∂states/∂parameters at equilibria, by the implicit function theorem: (N, len(model.states), P).

@@ -137,3 +137,9 @@ def test_a_ring_of_patches_with_a_hundred_states():
 def test_a_seasonal_model_gets_an_empty_table_and_the_reason():
     values, _, notes = read(textbook("seasonal"))
     assert values.empty and "change with time" in notes
+
+
+def test_tied_strains_give_one_equilibrium_of_their_continuum():
+    values, rows, notes = read(textbook("two_strains", b2=0.3))
+    assert len(rows) == 4 and "infinitely many" in notes
+    np.testing.assert_allclose(values[:, "S"], [1, 1 / 3, 1 / 3, 1 / 3])

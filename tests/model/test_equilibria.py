@@ -190,3 +190,16 @@ def test_a_tally_has_no_value_and_no_derivative():
     point, _ = equilibria.most_infected_stable(study.values())
     assert np.isnan(point["C"]).all()
     assert np.isnan(equilibria.derivatives(point, ["beta"])[0, :, 0]).tolist() == [False, False, False, True]
+
+
+def test_standard_incidence_with_populations_of_very_different_sizes():
+    study = bundled_study("ouedraogo2023_standard")
+    v = design(study, decades=1.5)
+    cases = solver(study).most_infected_stable(v)[0]["I_H"]
+    k, endemic = v["mu_H"] + v["gamma_H"], cases > 0
+    assert (endemic == (v["alpha_1"] * v["alpha_2"] > k * v["mu_V"])).all() and not np.isnan(cases).any()
+    # At the endemic state, each case leads to exactly one more.
+    susceptible = (v["Lambda"] - k * cases) / v["mu_H"]
+    mosquitoes = v["alpha_2"] / (v["mu_V"] + v["alpha_2"] * cases * v["mu_V"] / v["A"])
+    offspring = mosquitoes * v["alpha_1"] * susceptible / (susceptible + cases) / k
+    np.testing.assert_allclose(offspring[endemic], 1, rtol=1e-6)
