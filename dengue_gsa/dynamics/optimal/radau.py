@@ -20,7 +20,9 @@ TABLEAU = (_POWERS[:, 1:] / np.arange(1, 4)) @ np.linalg.inv(_POWERS[:, :3])  # 
 # An outbreak can return from far less than one case, so an infected state keeps its relative accuracy
 # until it is this share of all infection, however little that is.
 TRACE = 1e-20
-_rows_at: Any = rows_at  # a type checker cannot tell how an intrinsic is called
+# A type checker cannot tell how an intrinsic is called.
+_rows_at: Any = rows_at
+_run_kernel: Any = run_kernel
 
 
 class Machine(NamedTuple):
@@ -80,7 +82,7 @@ def _step(machine: Machine, t: float, h: float, step: Array, rtol: float, matrix
             z[s, i] = step[0, s]
     time = _rows_at(machine.time.ctypes.data)
     for iteration in range(12):
-        run_kernel(machine.kernel, time[0], _rows_at(z.ctypes.data), time, _rows_at(f.ctypes.data))
+        _run_kernel(machine.kernel, time[0], _rows_at(z.ctypes.data), time, _rows_at(f.ctypes.data))
         if iteration % 4 == 0 and not _factorise(machine, h, matrix):
             return False
         for r in range(3 * n):
