@@ -72,7 +72,7 @@ def span(low: str, high: str, style: Callable[[float], str] = decimals) -> Colum
         if pd.isna(row[low]) and pd.isna(row[high]):
             return Cell(MISSING)
         order = row[high] if pd.isna(row[low]) else row[low]
-        return Cell(f"[{style(row[low])}, {style(row[high])}]", float(order))
+        return Cell(f"{style(row[low])} to {style(row[high])}", float(order))
 
     return cell
 

@@ -61,7 +61,7 @@ def _closed_forms(results: Results) -> Iterator[tuple[str, Equation]]:
         for quantity, name, latex in results["closed_forms"][["quantity", "name", "latex"]].to_numpy():
             symbols = r",\,".join(map(name_latex, name.split(",")))
             left = {
-                "disease_free": f"{{{symbols}}}^{{*}}",
+                "disease_free": symbols + "^{*}",
                 "elasticity": rf"\Upsilon({symbols})",
                 R0: symbols,
             }.get(quantity, f"{quantity}({symbols})")
@@ -73,7 +73,7 @@ def equation_blocks(results: Results) -> dict[str, list[Equation]]:
     study, model = results.study, results.study.get("model", {})
     stated = model.get("disease_free") or {}
     blocks = {
-        "equations": _block(model.get("equations"), r"\frac{{d\,{}}}{{d\,t}}"),
+        "equations": _block(model.get("equations"), r"\frac{{d{{{}}}}}{{dt}}"),
         "definitions": _block(model.get("definitions")),
         "new_infections": _block(model.get("new_infections"), "f({})"),
         "settings": _block({name: text for name, text in stated.items() if name not in model["equations"]}),

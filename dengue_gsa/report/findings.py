@@ -54,7 +54,7 @@ def _joined(parts: Iterable[Markup], most: int = 8) -> Markup:
 
 
 def outputs_of(results: Results) -> list[str]:
-    tables = ("uncertainty", "elasticities", "comparison", "prcc", "sobol", "diagnostics")
+    tables = ("uncertainty", "elasticities", "comparison", "prcc", "sobol")
     return list(dict.fromkeys(output for name in tables for output in rows_of(results, name).output))
 
 
@@ -89,7 +89,7 @@ def _threshold(results: Results) -> Iterator[Markup]:
     r0, summary = name_html(R0), _of(results, "uncertainty", R0)
     if summary.empty:
         if "model" in results.study:
-            yield _say("There is no {} for this study. {}", r0, " ".join(notes_on(results, R0)))
+            yield escape(" ".join(notes_on(results, R0)) or "There is no R0.")
         return
     row = summary.iloc[0]
     if pd.isna(row.baseline):
@@ -173,7 +173,7 @@ def _shifts(rows: pd.DataFrame) -> Iterator[Markup]:
     passes = (local[:, None] >= local) & (total[:, None] > 1.25 * total + _MATTERS / 2)
     change = rows.rank_local - rows.rank_global
     for direction, moved, place in (
-        ("lower", passes.any(axis=0) & (change < 0), "rank_local"),
+        ("lower", passes.any(axis=0) & (change < 0) & (rows.elasticity.abs() > 1e-6), "rank_local"),
         ("higher", passes.any(axis=1) & (change > 0), "rank_global"),
     ):
         found = rows[moved & rows.verdict.str.startswith(f"ranks {direction}") & (rows[place] <= _LEADING)]
@@ -221,18 +221,20 @@ def _checks(results: Results) -> Iterator[Markup]:
     failed, count = failed_checks(results), len(rows_of(results, "diagnostics"))
     if failed.empty and count:
         yield _say("All {} checks passed.", count)
-    for check, rows in failed.groupby("check", sort=False):
-        sentence = _FAILURES.get(check, escape(f"The check “{check}” failed for {{}}."))
+    # That there is no R0 has been said at the top.
+    for check, rows in failed[failed.check != "defined"].groupby("check", sort=False):
+        sentence = _FAILURES.get(check, "The check “{1}” failed for {0}.")
         asked = [
             int(n) for message in rows.message for n in re.findall(r"Set sobol_samples to (\d+)", message)
         ]
         if asked:
+            rows = rows[rows.message.str.contains("Set sobol_samples")]  # the others have no indices at all
             detail = _say("Set <code>sobol_samples</code> to {}.", max(asked))
         elif rows.message.nunique() == 1:
             detail = escape(rows.message.iloc[0])
         else:
             detail = _say('The <a href="#checks">checks</a> give the details for each.')
-        yield _say(sentence, names_html(rows.output.unique())) + " " + detail
+        yield _say(sentence, names_html(rows.output.unique()), check) + " " + detail
 
 
 def _others(results: Results) -> Iterator[Markup]:
@@ -246,8 +248,9 @@ def _others(results: Results) -> Iterator[Markup]:
         yield _say("The cheapest control strategy found, {}, costs {}, against {} with no control.", *parts)
     if unsolved := list(control.strategy[control.cost.isna()]):
         yield _say("Optimal control has no result for {}.", listed(unsolved))
-    agrees, link = rows_of(results, "published").agrees, Markup('<a href="#published">printed figures</a>')
+    agrees = rows_of(results, "published").agrees
     if agrees.count():
-        sentence = "Of the {} that can be compared ({} of {}), the equations reproduce {}."
-        count = "all" if agrees.sum() == agrees.count() else int(agrees.sum()) or "none"
-        yield _say(sentence, link, agrees.count(), len(agrees), count)
+        link = _say('<a href="#published">printed figure{}</a>', "s" * int(agrees.count() > 1))
+        count = int(agrees.sum()) or "none"
+        aside = f" Another {agrees.isna().sum()} cannot be compared." * bool(agrees.isna().any())
+        yield _say("The equations reproduce {} of {} {}.{}", count, agrees.count(), link, aside)

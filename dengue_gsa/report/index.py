@@ -17,17 +17,17 @@ from dengue_gsa.study.study import R0
 
 _STUDIES: dict[str, Column] = {
     "R₀ at the baseline": number("baseline", reproduction_number),
-    "Central 95 %": span("q025", "q975", reproduction_number),
-    "P(R₀ > 1)": number("p_above_one", percent),
+    "Central 95\u00a0%": span("q025", "q975", reproduction_number),
+    "P(R₀\u00a0>\u00a01)": number("p_above_one", percent),
     "Uncertain parameters": number("uncertain"),
 }
 _OUTPUTS: dict[str, Column] = {
     "Output": named("output"),
     "Baseline": number("baseline"),
-    "Central 95 %": span("q025", "q975", significant),
+    "Central 95\u00a0%": span("q025", "q975", significant),
     "First by elasticity": leaders("local_leader"),
     "First by total index": leaders("global_leader"),
-    "Kendall’s τ": number("kendall_tau", decimals),
+    "Kendall’s\u00a0τ": number("kendall_tau", decimals),
 }
 
 

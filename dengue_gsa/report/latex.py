@@ -104,7 +104,7 @@ def write_latex(results: Results, folder: Path) -> None:
         r"\allowdisplaybreaks",
         r"\begin{document}",
         rf"\section*{{{escaped(results.study.get('title') or results.name)}}}",
-        *(rf"\input{{{name}}}\clearpage" for name, found in parts.items() if found),
+        *(rf"\input{{{name}}}" + r"\clearpage" * (len(found) > 1) for name, found in parts.items() if found),
         "\\end{document}\n",
     ]
     write_text(folder / "all.tex", "\n".join(document))

@@ -1,5 +1,6 @@
 """The main tables as a reader sees them, rounded and headed in words, for both the page and LaTeX."""
 
+import math
 from collections.abc import Iterator
 
 import pandas as pd
@@ -61,9 +62,8 @@ def _given(value: float) -> str:
 def _bounds(row: Row) -> Cell:
     if pd.isna(row["low"]) and pd.isna(row["high"]):
         return Cell("")
-    low = "(−∞" if pd.isna(row["low"]) else f"[{_given(row['low'])}"
-    high = "∞)" if pd.isna(row["high"]) else f"{_given(row['high'])}]"
-    return Cell(f"{low}, {high}", float(row["high"] if pd.isna(row["low"]) else row["low"]))
+    ends = {"low": -math.inf, "high": math.inf}
+    return span("low", "high", _given)(ends | {key: row[key] for key in ends if pd.notna(row[key])})
 
 
 def _distribution(row: Row) -> Cell:
@@ -86,7 +86,7 @@ def _computed(row: Row) -> Cell:
 
 
 def _index(label: str, key: str) -> list[tuple[str, Column]]:
-    return [(label, number(key, decimals)), ("95 % interval", span(f"{key}_low", f"{key}_high"))]
+    return [(label, number(key, decimals)), ("95\u00a0% interval", span(f"{key}_low", f"{key}_high"))]
 
 
 _PARAMETER, _OUTPUT = ("Parameter", named("parameter")), ("Output", named("output"))
@@ -104,26 +104,26 @@ _COLUMNS: dict[str, list[tuple[str, Column]]] = {
         ("Verdict", text("verdict")),
     ],
     "agreement": [
-        *(_OUTPUT, ("Kendall’s τ", number("kendall_tau", decimals))),
+        *(_OUTPUT, ("Kendall’s\u00a0τ", number("kendall_tau", decimals))),
         *(("First by elasticity", leaders("local_leader")), ("First by ST", leaders("global_leader"))),
     ],
     "uncertainty": [
         *(_OUTPUT, ("Baseline", number("baseline")), ("Mean", number("mean")), ("SD", number("sd"))),
-        *(("Median", number("q50")), ("Central 50 %", span("q25", "q75", significant))),
-        *(("Central 95 %", span("q025", "q975", significant)), ("Runs", count("n"))),
+        *(("Median", number("q50")), ("Central 50\u00a0%", span("q25", "q75", significant))),
+        *(("Central 95\u00a0%", span("q025", "q975", significant)), ("Runs", count("n"))),
     ],
     "threshold": [
         *(_PARAMETER, ("Baseline", number("baseline", _given))),
         ("Critical value", number("critical_value", _given)),
     ],
-    "elasticities": [_PARAMETER, _ELASTICITY, ("Derivative", number("derivative"))],
+    "elasticities": [_PARAMETER, _ELASTICITY],
     "elasticity_spread": [
         *(_PARAMETER, ("Baseline", number("baseline", decimals)), ("Median", number("q50", decimals))),
-        *(("Central 95 %", span("q025", "q975")), ("All runs", span("min", "max"))),
+        *(("Central 95\u00a0%", span("q025", "q975")), ("All runs", span("min", "max"))),
         ("Changes sign", lambda row: truth("changes_sign")(row) if row["n"] else Cell(MISSING)),
     ],
     "prcc": [
-        *(_PARAMETER, _PRCC, ("95 % interval", span("ci_low", "ci_high"))),
+        *(_PARAMETER, _PRCC, ("95\u00a0% interval", span("ci_low", "ci_high"))),
         *(("p", number("p_value", numerals.p_value)), ("Holm’s p", number("p_adjusted", numerals.p_value))),
         ("Runs", count("n")),
     ],
@@ -131,7 +131,7 @@ _COLUMNS: dict[str, list[tuple[str, Column]]] = {
     "sobol_second_order": [_PARAMETER, ("With", named("other")), *_index("S2", "S2")],
     "morris": [
         *(_PARAMETER, ("μ", number("mu")), ("μ*", number("mu_star"))),
-        *(("95 % margin", number("mu_star_conf")), ("σ", number("sigma")), ("Paths", count("n"))),
+        *(("95\u00a0% margin", number("mu_star_conf")), ("σ", number("sigma")), ("Paths", count("n"))),
     ],
     "efast": [_PARAMETER, _S1, _ST, ("Runs", count("n"))],
     "diagnostics": [

@@ -53,7 +53,10 @@ def _row(tokens: deque[str]) -> str:
     """Up to the end of the group, which is consumed."""
     items: list[str] = []
     while tokens and (token := tokens.popleft()) not in ("}", r"\right"):
-        if token in ("_", "^"):
+        if token == "^" and items[-1].startswith("<msub>"):
+            indexed = items[-1].removeprefix("<msub>").removesuffix("</msub>")
+            items[-1] = f"<msubsup>{indexed}{_item(tokens.popleft(), tokens)}</msubsup>"
+        elif token in ("_", "^"):
             tag = "msub" if token == "_" else "msup"
             items[-1] = f"<{tag}>{items[-1]}{_item(tokens.popleft(), tokens)}</{tag}>"
         else:
