@@ -1,0 +1,140 @@
+"""How the outputs are spread, and where R0 stands against 1."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from dengue_gsa.report.figures.labels import Labels
+from dengue_gsa.report.figures.plan import outputs, rows
+from dengue_gsa.report.figures.reasons import failed_check, nothing_sampled
+from dengue_gsa.report.figures.sheet import Sheet, excuse
+from dengue_gsa.report.figures.theme import BLUE, INK, ORANGE, RAMP, RED, SKY, SMALL
+from dengue_gsa.report.figures.ticks import linear_ticks, log_ticks, number
+from dengue_gsa.results import Results
+
+_BINS = 40
+
+
+def spans_decades(values: pd.Series, summary: pd.Series) -> bool:
+    """Whether a linear axis would crowd most runs into one corner."""
+    return bool(values.min() > 0 and summary.q975 > 15 * summary.q50)
+
+
+def is_loguniform(results: Results, parameter: str) -> bool:
+    return bool(rows(results, "parameters", parameter=parameter).distribution.eq("loguniform").any())
+
+
+def _histogram(
+    sheet: Sheet, ax: Axes, values: pd.Series, summary: pd.Series, split: float = np.inf
+) -> dict[str, Artist]:
+    """Bars above `split` take another colour, and no bar straddles it."""
+    log = spans_decades(values, summary) or (
+        np.isfinite(split) and values.min() > 0 and values.min() > 30 * split
+    )
+    forth, back = (np.log, np.exp) if log else (np.asarray, np.asarray)
+    ax.set_xscale("log" if log else "linear")
+    x, (low, high) = forth(values), forth([summary.q025, summary.q975])
+    reach = 1.5 * (high - low) or np.inf
+    low, high = max(x.min(), low - reach), min(x.max(), high + reach)
+    if not x.min() >= low or not x.max() <= high:
+        sheet.note("A few runs far out in a tail lie beyond the axis.")
+    step = (high - low) / _BINS or 0.02 * abs(high) or 0.02
+    start = low - (low - forth(split)) % step if low < forth(split) < high else low
+    edges = start + step * np.arange(_BINS + 1 + (start < low))
+    edges[-1] = max(edges[-1], high)
+    counts = np.histogram(x, edges)[0]
+    over = back(edges[:-1] + step / 2) > split
+    for part, colour in ((~over, SKY), (over, ORANGE)):
+        ax.stairs(counts * part, back(edges), fill=True, color=colour)
+    top = counts.max()
+    ax.set_ylim(-0.14 * top, 1.06 * top)
+    ax.spines.left.set_bounds(0, 1.06 * top)
+    ticks, _ = linear_ticks(0, 1.06 * top, 5)
+    ax.set_yticks(
+        whole := [tick for tick in ticks if tick == round(tick)], [f"{tick:,.0f}" for tick in whole]
+    )
+    y, flat = [-0.07 * top] * 2, {"color": BLUE, "solid_capstyle": "butt"}
+    key: dict[str, Artist] = {
+        "central 95 %": ax.plot([summary.q025, summary.q975], y, linewidth=1.2, **flat)[0],
+        "central 50 %": ax.plot([summary.q25, summary.q75], y, linewidth=4, **flat)[0],
+        "median": ax.plot(summary.q50, y[0], "o", markersize=5, color=INK, markerfacecolor="white")[0],
+    }
+    if summary.baseline > (0 if log else -np.inf):
+        key["baseline"] = ax.axvline(summary.baseline, color=INK, linestyle="--", linewidth=0.9)
+    return key
+
+
+def uncertainty(results: Results, labels: Labels) -> Figure:
+    if reason := nothing_sampled(results):
+        return excuse(reason)
+    sheet, key = Sheet.for_curves(len(outputs(results))), {}
+    for output, summary in results["uncertainty"].set_index("output").iterrows():
+        values = results["lhs_runs"][output].dropna()
+        if values.empty:
+            sheet.excuse(labels(output), failed_check(results, output))
+        elif np.ptp(values) <= 1e-13 * values.abs().max():
+            sheet.excuse(labels(output), f"Every run that has a value gives {number(summary.q50, 6)}.")
+        else:
+            key |= _histogram(sheet, sheet.panel(x=labels.axis(output), y="Runs"), values, summary)
+    if (results["uncertainty"].n < len(results["lhs_runs"])).any():
+        sheet.note("Runs that have no value are left out.")
+    return sheet.finish(key)
+
+
+def threshold(results: Results, labels: Labels) -> Figure:
+    chance, r0 = results["threshold"].p_above_one.iloc[0], labels("R0")
+    summary = rows(results, "uncertainty", output="R0").iloc[0]
+    sheet = Sheet(1, (4.6, 2.4))
+    # Rounding must not turn nearly all runs into all of them.
+    digits = next((d for d in range(1, 5) if 0 < round(100 * chance, d) < 100), 0)
+    ax = sheet.panel(f"{r0} is above 1 in {100 * chance:.{digits}f} % of {summary.n:,.0f} runs", r0, "Runs")
+    values = results["lhs_runs"].R0.dropna()
+    key = _histogram(
+        sheet, ax, values.round(12) if np.ptp(values) < 1e-12 * values.max() else values, summary, split=1
+    )
+    line = ax.axvline(1, color=RED, linewidth=1.6)
+    return sheet.finish(
+        {"at most 1": Patch(color=SKY), "above 1": Patch(color=ORANGE), f"{r0} = 1": line} | key
+    )
+
+
+def contours(results: Results, labels: Labels) -> Figure:
+    frame, r0 = results["contours"], labels("R0")
+    names = frame.x_parameter.iloc[0], frame.y_parameter.iloc[0]
+    grid = frame.pivot_table(index="y", columns="x", values="R0", dropna=False)
+    x, y, z = (
+        grid.columns.to_numpy(float),
+        grid.index.to_numpy(float),
+        np.ma.masked_invalid(grid.to_numpy(float)),
+    )
+    sheet = Sheet(1, (3.5, 3.1))
+    ax = sheet.panel(x=labels.axis(names[0]), y=labels.axis(names[1]))
+    scales = ["log" if is_loguniform(results, name) else "linear" for name in names]
+    ax.set(xscale=scales[0], yscale=scales[1], xlim=x[[0, -1]], ylim=y[[0, -1]])
+    low, high = z.min(), z.max()
+    ticks, texts = (log_ticks if high > 50 * low > 0 else linear_ticks)(low, high, 12)
+    levels = np.unique([low, *ticks, high])
+    # Each band gets an equal step of colour, however the levels are spaced.
+    norm = BoundaryNorm(levels, 200)
+    filled = ax.contourf(x, y, z, levels, cmap=RAMP, norm=norm)
+    ax.contour(x, y, z, levels[1:-1], colors="white", linewidths=0.4)
+    bar = sheet.figure.colorbar(filled, cax=ax.inset_axes((1.04, 0, 0.045, 1)), label=r0)
+    bar.set_ticks(ticks, labels=texts, size=SMALL)
+    bar.minorticks_off()
+    key: dict[str, Artist] = {}
+    if low < 1 < high:
+        ax.contour(x, y, z, [1], colors=RED, linewidths=2)
+        key[f"{r0} = 1"] = Line2D([], [], color=RED, linewidth=2)
+    else:
+        sheet.note(f"{r0} does not cross 1 over these ranges.")
+    if np.ma.is_masked(z):
+        sheet.note(f"Where the panel is blank, {r0} does not exist.")
+    at = rows(results, "parameters").set_index("parameter").baseline.reindex(names).to_numpy(float)
+    if x[0] <= at[0] <= x[-1] and y[0] <= at[1] <= y[-1]:
+        [key["baseline"]] = ax.plot(*at, "o", color=INK, markerfacecolor="white", clip_on=False)
+    return sheet.finish(key)

@@ -1,0 +1,146 @@
+"""A grid of panels of fixed size, on a figure that grows to hold their labels.
+
+Matplotlib's layout engines shrink the panels instead, and do it again at every save.
+"""
+
+import io
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, NullLocator
+
+from dengue_gsa.report.figures.text import plain, shortened, width, wrapped
+from dengue_gsa.report.figures.theme import LARGE, NORMAL, SAVING, SMALL, SOFT
+from dengue_gsa.report.figures.ticks import fit_ticks
+
+_MARGIN, _GAP = 0.1, 0.2  # inches, as are all lengths here
+_DPI = 200
+
+
+class _Figure(Figure):
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with matplotlib.rc_context(SAVING):
+            super().savefig(*args, **kwargs)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a figure made without pyplot only through this."""
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=110)
+        return image.getvalue()
+
+
+def balanced(count: int, most: int) -> int:
+    """The number of columns that leaves the last row fullest."""
+    return math.ceil(count / math.ceil(count / most))
+
+
+class Sheet:
+    def __init__(self, columns: int, size: tuple[float, float]) -> None:
+        self.figure = _Figure(size, dpi=_DPI)
+        FigureCanvasAgg(self.figure)
+        self.columns, self.size = columns, size
+        self._notes: list[str] = []
+
+    @classmethod
+    def for_curves(cls, count: int) -> "Sheet":
+        columns = 2 if count == 4 else balanced(count, 3)
+        return cls(columns, {1: (4.2, 2.7), 2: (2.8, 1.8), 3: (1.85, 1.4)}[columns])
+
+    def panel(self, title: str = "", x: str = "", y: str = "") -> Axes:
+        ax = self.figure.add_axes((0, 0, 1, 1))
+        across, up = self.size
+        size = LARGE if across > 2 else NORMAL
+        ax.set_title(wrapped(title, across + 0.1, size), fontsize=size)
+        ax.set_xlabel(wrapped(x, across + 0.1))
+        ax.set_ylabel(wrapped(y, up + 0.1))
+        return ax
+
+    def excuse(self, title: str, reason: str) -> None:
+        """A panel that says why it is empty."""
+        ax = self.panel(title)
+        ax.set_axis_off()
+        lines = max(1, int(self.size[1] / 0.145))
+        ax.text(0, 0.97, wrapped(plain(reason), self.size[0], most_lines=lines), va="top", color=SOFT)
+
+    def note(self, text: str) -> None:
+        if text not in self._notes:
+            self._notes.append(text)
+
+    def leading(self, items: Sequence[str], most: int, what: str) -> list[str]:
+        """The first few, with a note if that leaves any out."""
+        if len(items) > most:
+            self.note(f"Only the leading {most} of {len(items)} {what} are shown.")
+        return list(items[:most])
+
+    def finish(self, legend: Mapping[str, Artist] | Iterable[tuple[str, Artist]] = ()) -> Figure:
+        figure, (across, up) = self.figure, self.size
+        margins = np.zeros((math.ceil(len(figure.axes) / self.columns) * self.columns, 4))
+        margins[: len(figure.axes)] = [self._overhang(ax) for ax in figure.axes]
+        left, below, right, above = margins.reshape(-1, self.columns, 4).transpose(2, 0, 1)
+        widths = left.max(axis=0) + across + right.max(axis=0) + _GAP
+        heights = above.max(axis=1) + up + below.max(axis=1) + _GAP
+        room = max(widths.sum() - _GAP, 3.3)
+        entries = list(legend.items() if isinstance(legend, Mapping) else legend)
+        head = self._legend(entries, room) if entries else 0
+        foot = 0.0
+        if self._notes:
+            note = figure.text(
+                0, 0, wrapped(" ".join(self._notes), room, SMALL, 8), size=SMALL, color=SOFT, va="bottom"
+            )
+            foot = note.get_window_extent().height / _DPI + _MARGIN
+        whole = np.array([room, head + heights.sum() - _GAP + foot]) + 2 * _MARGIN
+        figure.set_size_inches(*whole)
+        for i, ax in enumerate(figure.axes):
+            row, column = divmod(i, self.columns)
+            x = _MARGIN + widths[:column].sum() + left[:, column].max()
+            y = whole[1] - _MARGIN - head - heights[:row].sum() - above[row].max() - up
+            ax.set_position((x / whole[0], y / whole[1], across / whole[0], up / whole[1]))
+        for text in figure.texts:
+            text.set_position(tuple(_MARGIN / whole))
+        for key in figure.legends:
+            key.set_bbox_to_anchor((0.5, 1 - _MARGIN / whole[1]))
+        return figure
+
+    def _overhang(self, ax: Axes) -> list[float]:
+        """How far a panel's text reaches past it: left, below, right, above."""
+        for axis, length in zip((ax.xaxis, ax.yaxis), self.size, strict=True):
+            if ax.axison and not isinstance(axis.get_major_locator(), FixedLocator | NullLocator):
+                fit_ticks(axis, length, upright=axis is ax.yaxis)
+        # Naming the texts spares measuring every line and bar, which are clipped to the panel anyway.
+        box = ax.get_tightbbox(bbox_extra_artists=[*ax.texts, *ax.child_axes]) or ax.bbox
+        return list(np.maximum((box.extents - ax.bbox.extents) * [-1, -1, 1, 1], 0) / _DPI)
+
+    def _legend(self, entries: list[tuple[str, Artist]], room: float) -> float:
+        """Put the key above the panels, to be read along its rows. Returns its height."""
+        key_width = 3.9 * NORMAL / 72
+        texts = [shortened(text, room - key_width) for text, _ in entries]
+        needs = [width(text) + key_width for text in texts]
+        fitting = [n for n in range(1, len(texts) + 1) if sum(max(needs[i::n]) for i in range(n)) <= room]
+        columns = min(fitting or [1], key=lambda n: math.ceil(len(texts) / n))
+        order = sorted(range(len(texts)), key=lambda i: i % columns)
+        key = self.figure.legend(
+            [entries[i][1] for i in order],
+            [texts[i] for i in order],
+            loc="upper center",
+            ncols=columns,
+            handlelength=1.9,
+            handletextpad=0.5,
+            columnspacing=1.5,
+            borderpad=0,
+            borderaxespad=0,
+        )
+        return key.get_window_extent().height / _DPI + 0.15
+
+
+def excuse(reason: str) -> Figure:
+    """A whole figure that says why there is nothing to draw."""
+    sheet = Sheet(1, (4.5, 0.6))
+    sheet.excuse("Nothing to draw", reason)
+    return sheet.finish()

@@ -1,0 +1,59 @@
+"""The one look of all figures: seaborn's ticks style with its palette for colour-blind readers."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+import seaborn as sns
+
+PALETTE = [sns.color_palette("colorblind").as_hex()[i] for i in (0, 1, 2, 3, 4, 9, 5)]
+BLUE, ORANGE, GREEN, RED, PINK, SKY, BROWN = PALETTE
+INK, SOFT, GREY, PALE = "#222222", "#5c5c5c", "#a3a3a3", "#e4e4e4"
+SMALL, NORMAL, LARGE = 7.5, 8.5, 10.0
+RAMP = "mako_r"
+_DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
+
+# Read when a figure is saved, not when it is made. Journals refuse the default Type 3 fonts.
+SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42, "mathtext.default": "it"}
+
+
+def themed(fonts: Sequence[str]) -> AbstractContextManager[None]:
+    """Starts from Matplotlib's defaults, so that the user's own settings neither show nor change."""
+    own = {
+        "font.family": list(fonts),
+        "font.size": NORMAL,
+        "text.color": INK,
+        "axes.labelsize": NORMAL,
+        "axes.titlesize": LARGE,
+        "axes.titlelocation": "left",
+        "axes.titley": 1.0,
+        "axes.titlepad": 5,
+        "axes.edgecolor": SOFT,
+        "axes.linewidth": 0.7,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "grid.color": PALE,
+        "grid.linewidth": 0.5,
+        "lines.linewidth": 1.4,
+        "patch.linewidth": 0,
+        "legend.fontsize": NORMAL,
+        "legend.frameon": False,
+    }
+    for axis in ("xtick", "ytick"):
+        own |= {f"{axis}.labelsize": SMALL, f"{axis}.major.size": 2.5, f"{axis}.major.width": 0.7}
+    return matplotlib.style.context(["default", dict(sns.axes_style("ticks")), own, SAVING])
+
+
+def distinct(index: int) -> dict[str, Any]:
+    """A line's style. Past the palette's end, the dashes change."""
+    turn, place = divmod(index, len(PALETTE))
+    return {"color": PALETTE[place], "linestyle": _DASHES[turn % len(_DASHES)]}
+
+
+def ordered(count: int) -> list[dict[str, Any]]:
+    """Styles from light to dark, for lines that stand for rising values."""
+    return [
+        {"color": colour} for colour in sns.color_palette(RAMP, as_cmap=True)(np.linspace(0.15, 0.88, count))
+    ]

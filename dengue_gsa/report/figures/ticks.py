@@ -1,0 +1,76 @@
+"""Numbers as text, and ticks that fit their axis. Neither uses mathtext, which is slow."""
+
+import math
+
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from dengue_gsa.report.figures.text import width
+from dengue_gsa.report.figures.theme import SMALL
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _scientific(value: float, digits: int) -> str:
+    mantissa, exponent = f"{abs(value):.{digits - 1}e}".split("e")
+    factor = "" if float(mantissa) == 1 else f"{float(mantissa):.15g}×"
+    return f"{'−' * bool(value < 0)}{factor}10{str(int(exponent)).translate(_RAISED)}" if value else "0"
+
+
+def number(value: float, digits: int = 3) -> str:
+    if not math.isfinite(value):
+        return "none"
+    if not 1e-3 <= abs(value) < 1e6:
+        return _scientific(value, digits)
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    return f"{round(value, decimals):,.15g}".replace("-", "−")
+
+
+def share(value: float) -> str:
+    """To two decimals, with no sign on a zero."""
+    return f"{value:z.2f}".replace("-", "−") if abs(value) < 100 else number(value)
+
+
+def linear_ticks(low: float, high: float, bins: int) -> tuple[list[float], list[str]]:
+    ticks = np.asarray(MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(low, high))
+    step = ticks[1] - ticks[0]
+    kept = [float(tick) for tick in ticks if low - 1e-6 * step <= tick <= high + 1e-6 * step]
+    decimals = max(0, -math.floor(math.log10(step) + 0.01))
+    labels = [f"{tick:z,.{decimals}f}".replace("-", "−") for tick in kept]
+    if not 2e-3 <= max(abs(low), abs(high)) < 1e6:
+        powers = [_scientific(round(tick / step) and tick, 14) for tick in kept]
+        labels = min(labels, powers, key=lambda texts: sum(map(len, texts)))
+    return kept, labels
+
+
+def log_ticks(low: float, high: float, bins: int) -> tuple[list[float], list[str]]:
+    if high < 5 * low:
+        return linear_ticks(low, high, bins)
+    decades = range(math.floor(math.log10(low)), min(308, math.ceil(math.log10(high)) + 1))
+    stride = math.ceil(math.log10(high / low) / bins)
+    for factors in ((1, 2, 5), (1, 3), (1,)):
+        ticks = [f * 10.0**d for d in decades if d % stride == 0 for f in factors]
+        ticks = [tick for tick in ticks if low * 0.999999 <= tick <= high * 1.000001]
+        if len(ticks) <= bins + 1:
+            break
+    usual = low > 1e-4 and high < 1e6
+    return ticks, [f"{tick:,g}" if usual else _scientific(tick, 1) for tick in ticks]
+
+
+def fit_ticks(axis: Axis, length: float, upright: bool) -> None:
+    """As many ticks as stay clear of each other on an axis of `length` inches."""
+    axis.set_minor_locator(NullLocator())
+    low, high = sorted(axis.get_view_interval())
+    scale = axis.get_transform().transform
+    choose = log_ticks if axis.get_scale() == "log" else linear_ticks
+    for bins in range(max(4, min(8, round(length / 0.45))), 0, -1):
+        ticks, labels = choose(low, high, bins)
+        places = scale(np.array(ticks)) * length / np.ptp(scale(np.array([low, high])))
+        needed = 0.16 if upright else 0.07 + width(max(labels, key=len, default="0"), SMALL)
+        if (np.diff(places) >= needed).all():
+            break
+    else:
+        ticks, labels = ticks[:1], labels[:1]
+    axis.set_ticks(ticks, labels)
+    axis.set_view_interval(low, high, ignore=True)
