@@ -20,7 +20,7 @@ CORES = workflow.resource_settings.cores or 1
 RESULTS = PLAN.prefix
 STUDY = RESULTS + "{study}"
 JOB = (
-    "{sys.executable:q} -m dengue_gsa.steps --job={params.job} {params.options:q} "
+    "{sys.executable:q} -P -m dengue_gsa.steps --job={params.job} {params.options:q} "
     "--cores={threads} --output={output[0]:q} -- {input:q} 2> {log:q}"
 )
 

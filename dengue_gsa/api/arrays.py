@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,8 @@ from dengue_gsa.sensitivity.sobol import sobol_indices
 from dengue_gsa.study.study import Study
 from dengue_gsa.tables import emptied, table
 
-Inputs = Study | pd.DataFrame | ArrayLike
-Outputs = Callable[[pd.DataFrame], Any] | pd.DataFrame | ArrayLike
+Inputs: TypeAlias = Study | pd.DataFrame | ArrayLike
+Outputs: TypeAlias = Callable[[pd.DataFrame], Any] | pd.DataFrame | ArrayLike
 
 
 def _uncertain(study: Study) -> tuple[str, ...]:

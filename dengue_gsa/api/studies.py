@@ -57,7 +57,7 @@ def _at(study: Study, values: Mapping[str, float] | None) -> Study:
 
 
 def r0(study: Study, values: Mapping[str, float] | None = None) -> float:
-    """R0 at the baseline, or with some parameters at other `values`. Raises InputError where there is none."""
+    """R0 at the baseline, or at other `values` of some parameters. Raises InputError if there is none."""
     if R0 not in study.outputs:
         raise Place(study.name).error("There is no R0.", study.why_no_r0)
     study = _at(study, values)

@@ -36,7 +36,7 @@ def run(references: Sequence[str], cores: int, results: Path, tables_only: bool)
                     f"--configfile={file.name}",
                     f"--cores={cores}",
                     "--nolock",
-                    *("--quiet", "rules", "host", "reason"),
+                    *("--quiet", "host", "reason"),
                 ]
             )
         except SystemExit as end:

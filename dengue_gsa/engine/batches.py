@@ -12,7 +12,8 @@ from dengue_gsa.engine.evaluator import Evaluation, Evaluator
 from dengue_gsa.language.expression import Array
 from dengue_gsa.study.study import Study
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def chunk_runs(study: Study) -> int:

@@ -144,7 +144,7 @@ class Evaluator:
         into.negative = np.array([*map(self.study.model.states.index, simulator.order), -1])[runs.negative]
 
     def derivatives(self, values: Values, parameters: Sequence[str]) -> Array:
-        """∂outputs/∂parameters, (N, outputs, P): exact, but for simulated measures. NaN where there is none."""
+        """∂outputs/∂parameters, (N, outputs, P): exact but for simulated measures; NaN if there is none."""
         measured = self._measure(values, fine=True)
         slopes = {}
         if self._has_r0:

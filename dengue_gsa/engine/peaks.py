@@ -23,7 +23,7 @@ def _turn(value: Lanes, slope: Lanes, new_value: Lanes, new_slope: Lanes, h: Lan
 
 @compiled
 def step_to_turn(count: int, peaks: Rows, new: Rows, good: Lanes, t: Lanes, h: Lanes, rtol: float) -> Lanes:
-    """The fraction of this step to take instead; 1 where it may stand. `new` holds values and slopes in turn."""
+    """The fraction of this step to take instead, or 1. `new` holds values and slopes in turn."""
     shortest = everywhere(1.0)
     for i in range(count):
         value, slope, best = peaks[ROWS * i + VALUE], peaks[ROWS * i + SLOPE], peaks[ROWS * i + HEIGHT]

@@ -37,7 +37,7 @@ def decays(rates: Array, lifetimes: Array | None = None) -> Array:
     """
     if lifetimes is None:
         lifetimes = solve(rates, np.ones((*rates.shape[:2], 1)))[..., 0]
-    result = (lifetimes > 0).all(axis=1)
+    result = np.array((lifetimes > 0).all(axis=1))
     other = (rates[:, ~np.eye(rates.shape[1], dtype=bool)] > 0).any(axis=1)
     if other.any():
         result[other] = eigenvalues(rates[other]).real.min(axis=1) > 0

@@ -46,7 +46,7 @@ class _Cycle:
                 half_gap = (k[:, 0, 0] - k[:, 1, 1]) / 2
                 radius = (k[:, 0, 0] + k[:, 1, 1]) / 2 + np.sqrt(half_gap**2 + k[:, 0, 1] * k[:, 1, 0])
             else:
-                spectrum = eigenvalues(k) if len(self.entry) > 2 else k.reshape(len(k), -1)
+                spectrum = eigenvalues(k) if len(self.entry) > 2 else k.diagonal(axis1=1, axis2=2)
                 radius = np.abs(spectrum).max(axis=1, initial=0)
             finite = np.isfinite(f.sum(axis=(1, 2)) + v.sum(axis=(1, 2)))
         failures = [~finite, ~decays(v, times[..., -1]), (f < 0).any(axis=(1, 2))]

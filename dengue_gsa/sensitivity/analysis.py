@@ -89,7 +89,7 @@ def global_tables(study: Study, earlier: Tables, read_runs: RunReader) -> Tables
             checks |= dict.fromkeys(
                 ("converged", "monotonic"), (True, "Nothing to judge: the output does not vary.")
             )
-        own = {
+        own: Tables = {
             "sobol": index_table(indices, i, layout.factors),
             "convergence": pd.concat(
                 index_table(part, i, layout.factors).assign(sobol_samples=size)
@@ -100,7 +100,7 @@ def global_tables(study: Study, earlier: Tables, read_runs: RunReader) -> Tables
                 if layout.second_order
                 else {}
             ),
-            **{m: earlier[m][earlier[m].output == output] for m in ("morris", "efast") if m in earlier},
+            **{m: earlier[m][earlier[m].output == output] for m in study.methods if m in earlier},
         }
         if withheld or not sobol_sd > noise:
             own = {name: emptied(frame) for name, frame in own.items()}
@@ -108,14 +108,15 @@ def global_tables(study: Study, earlier: Tables, read_runs: RunReader) -> Tables
         if withheld or not sd > noise:
             own["prcc"] = emptied(own["prcc"])
         elif own["prcc"].prcc.isna().any():
-            message = "One parameter alone sets the order of the runs, or too few runs are left: some PRCC are empty."
+            message = "Some PRCC are empty: one parameter alone orders the runs, or too few are left."
             checks["prcc_exists"] = False, message
         own["comparison"] = compare(_side_by_side(study, output, earlier, own), indices.variance[i])
         own["agreement"] = pd.DataFrame([agreement(own["comparison"])])
         own["diagnostics"] = table("diagnostics", [(output, name, *check) for name, check in checks.items()])
         found.append({name: table(name, frame.assign(output=output)) for name, frame in own.items()})
     tables = joined(found)
-    leaders = tables["comparison"].query("output == @R0").dropna(subset="ST").nlargest(2, "ST").parameter
+    of_r0 = tables["comparison"][tables["comparison"].output == R0]
+    leaders = of_r0.dropna(subset="ST").nlargest(2, "ST").parameter
     return tables | ({"contours": contour_table(study, list(leaders))} if len(leaders) == 2 else {})
 
 

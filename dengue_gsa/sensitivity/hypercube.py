@@ -64,7 +64,7 @@ def _status_texts(status: Array, outputs: list[str]) -> Array:
 def _noise(evaluator: Evaluator, x: Array, runs: Evaluation) -> Array:
     """For each output, the standard deviation below which its variation is only numerical.
 
-    That is round-off; or infinity, if solving some runs again more finely moves them about as much as they differ.
+    That is round-off; or infinity, if a finer solve of some runs moves them about as much as they differ.
     """
     noise = pd.DataFrame(runs.round_off).mask(runs.status != 0).mean().to_numpy()
     if not any(evaluator.simulated):

@@ -69,8 +69,9 @@ def over_time_tables(study: Study) -> Tables:
     sums = sums.groupby(["output", "parameter"], sort=False)[["S1", "ST", "weight"]].sum()
     whole = sums[["S1", "ST"]].div(sums.weight, axis=0).reset_index()
     message = (
-        f"Results against time rest on {len(x)} runs of the hypercube and {blocks} Sobol' blocks. Indices are "
-        f"left empty at a time when the output varies by solver error only, or over {MOST_FAILED:.0%} of runs fail."
+        f"Results against time rest on {len(x)} runs of the hypercube and {blocks} Sobol' blocks. "
+        "Indices are left empty at a time when the output varies by solver error only, or when over "
+        f"{MOST_FAILED:.0%} of the runs fail."
     )
     return {
         "time_bands": bands,

@@ -40,7 +40,7 @@ def critical_value(evaluator: Evaluator, name: str) -> float:
         for _ in range(9):
             points = np.linspace(near, far, _SECTIONS + 1)
             found = excess(points)
-            changes = np.flatnonzero(np.diff(np.sign(found)) != 0)
+            changes = np.flatnonzero(np.diff(np.sign(found)) != 0).tolist()
             crossings = [i for i in changes if np.isfinite(found[i : i + 2]).all()]
             edges = [i for i in changes if np.isfinite(found[i : i + 2]).any()]
             i = (crossings or edges or [0])[0]

@@ -119,7 +119,7 @@ class Plan:
         return [f"{plan.folder}/{file}" for plan in self.studies.values() for file in files]
 
     def targets(self, _wildcards: object = None) -> list[str]:
-        """Stamps are asked for by name, since Snakemake does not remake a missing file that is only a step."""
+        """Stamps are asked for by name: Snakemake does not remake a missing file that is only a step."""
         pages = (
             []
             if self.config.tables_only

@@ -110,7 +110,7 @@ def read_published(form: StudyFile, document: Document, scope: Scope) -> tuple[P
         return ()
     sets: list[tuple[str, FiguresForm, tuple[str, ...]]] = [(BASELINE, form.published, ("published",))]
     for scenario, printed in form.published.scenarios.items():
-        key = ("published", "scenarios", scenario)
+        key: tuple[str, ...] = ("published", "scenarios", scenario)
         scope.require(scenario, form.scenarios, "a scenario of the study", document.place(*key))
         sets.append((scenario, printed, key))
     figures = []

@@ -1,4 +1,4 @@
-"""What can be wrong with a study whose every line reads well: its size, its numbers and its model at baseline."""
+"""What can be wrong with a study whose every line reads well: its size, and its model at the baseline."""
 
 from collections.abc import Mapping
 
@@ -99,12 +99,12 @@ def _check_start(study: Study, document: Document, problems: Problems) -> None:
         elif value < 0:
             problems.warn(place, f"The initial {state} is negative at the baseline.", "Check the formula.")
         elif not np.isfinite(value):
-            cause = f"{state} has no disease-free value to start from at the baseline: {Status(status[0])}."
+            cause = f"At the baseline {state} has no value to start from: {Status(status[0])}."
             problems.warn(place, cause, f"Give {state} a value under 'initial'.")
     if left_out and study.disease_free.forced:
         problems.warn(
             document.place("initial"),
-            f"The disease-free state changes with t, so {listed(left_out)} start from that of t = 0.",
+            f"The disease-free state changes with t, so that of t = 0 is used for {listed(left_out)}.",
             "Give their values under 'initial' to start elsewhere.",
         )
 
@@ -125,7 +125,7 @@ def _warn_of_units(study: Study, places: Mapping[str, Place], problems: Problems
 
 
 def _warn_of_negative_rates(study: Study, places: Mapping[str, Place], problems: Problems) -> None:
-    """Move each parameter to the ends of its range, and see if a rate or a factor such as 1 - u changes sign."""
+    """Move each parameter to the ends of its range: does a rate, or a factor such as 1 - u, change sign?"""
     constant: dict[Expr, None] = {}
     for node in walk(study.model.equations.values()):
         if node.name in study.parameters or (not node.name and all(arg in constant for arg in node.args)):
@@ -143,5 +143,5 @@ def _warn_of_negative_rates(study: Study, places: Mapping[str, Place], problems:
             problems.warn(
                 places[name],
                 f"The range of {name} lets {what} go negative.",
-                "If that is a rate or a probability, narrow the range, or truncate the distribution with one.",
+                "If that is a rate or a probability, narrow the range, or add one to truncate it.",
             )

@@ -136,7 +136,7 @@ def _value(name: str, form: ParameterForm, place: Place, problems: Problems) -> 
         distribution = distributions.from_moments(kind, mean, sd, low, high, place)
     else:
         raise place.error(
-            f"A {kind} distribution needs either a mean and an sd, or an interval; a range only truncates it.",
+            f"A {kind} distribution needs a mean and an sd, or an interval; a range only truncates it.",
             "Give mean and sd, or interval: [a, b] for its central 95 %.",
         )
     if baseline is not None and not low <= baseline <= high:

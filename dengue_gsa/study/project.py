@@ -63,25 +63,27 @@ def load_study(path: Path, defaults: Sampling | None = None, asked_at: Place | N
     return read_study(read_document(path, asked_at), path.stem, path.parent, defaults)
 
 
+def _find(reference: str, folder: Path, place: Place) -> Path:
+    """A path or a name, from here or in the config folder; or else the name of a bundled study."""
+    for start in (Path(), folder, folder / "studies"):
+        for path in (start / reference, start / f"{reference}.yaml", start / f"{reference}.yml"):
+            if path.is_file():
+                return path
+    return locate(reference, Path() if Path(reference).suffix else folder / "studies", "studies", place)
+
+
 def load_studies(
     references: tuple[tuple[str, Place], ...], folder: Path, defaults: Sampling | None
 ) -> dict[Path, Study]:
     """Several studies that share a results folder, with the mistakes of all reported together.
 
-    A reference is a path from here or from the config `folder`, or the name of a study in it or of a bundled one.
+    `folder` is the project's config folder.
     """
     problems = Problems()
     studies: dict[Path, Study] = {}
     for reference, place in references:
         with problems.collecting():
-            start = next((f for f in (Path(), folder) if (f / reference).is_file()), None)
-            if start is None:
-                start = (
-                    Path()
-                    if Path(reference).suffix and not (folder / "studies" / reference).exists()
-                    else folder / "studies"
-                )
-            path = locate(reference, start, "studies", place)
+            path = _find(reference, folder, place)
             taken = {"tables", "logs", "index.html", *(study.name.casefold() for study in studies.values())}
             if path.stem.casefold() in taken or not path.stem.strip("."):
                 cause = f"The results folder already has a use for the name '{path.stem}'."

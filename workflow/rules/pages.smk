@@ -23,6 +23,8 @@ rule plot:
         job="plot",
         options=[f"--dpi={PLAN.config.dpi}"],
         code=code_digest("report"),
+    message:
+        "{wildcards.study}: drawing figures"
     shell:
         JOB
 
@@ -33,7 +35,9 @@ rule report:
         STUDY + "/study.json",
         STUDY + "/figures",
     output:
-        report(STUDY + "/report.html", caption="../report/report.rst", category="{study}", subcategory="Report"),
+        report(
+            STUDY + "/report.html", caption="../report/report.rst", category="{study}", subcategory="Report"
+        ),
         STUDY + "/tables.xlsx",
         directory(STUDY + "/latex"),
     log:
@@ -44,6 +48,8 @@ rule report:
     params:
         job="report",
         options=[],
+    message:
+        "{wildcards.study}: writing the report"
     shell:
         JOB
 
@@ -62,5 +68,7 @@ rule index:
     params:
         job="index",
         options=[],
+    message:
+        "Writing the index page"
     shell:
         JOB

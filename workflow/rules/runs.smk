@@ -13,6 +13,8 @@ rule sample:
     params:
         job="sample",
         options=study_options,
+    message:
+        "{wildcards.study}: sampling blocks {wildcards.blocks}"
     shell:
         JOB
 
@@ -32,6 +34,8 @@ rule simulate:
     params:
         job="simulate",
         options=study_options,
+    message:
+        "{wildcards.study}: simulating blocks {wildcards.blocks}"
     shell:
         JOB
 
@@ -50,5 +54,7 @@ rule compute:
     params:
         job="compute",
         options=study_options,
+    message:
+        "{wildcards.study}: computing the {wildcards.part} part"
     shell:
         JOB

@@ -11,6 +11,8 @@ rule stamp:
     params:
         job="stamp",
         options=[],
+    message:
+        "{wildcards.study}: noting the study's version"
     shell:
         JOB
 
@@ -41,6 +43,8 @@ rule analyse:
     params:
         job="analyse",
         options=study_options,
+    message:
+        "{wildcards.study}: analysing"
     shell:
         JOB
 
@@ -59,5 +63,7 @@ rule aggregate:
     params:
         job="aggregate",
         options=[],
+    message:
+        "Combining the tables"
     shell:
         JOB
