@@ -251,6 +251,6 @@ def _others(results: Results) -> Iterator[Markup]:
     agrees = rows_of(results, "published").agrees
     if agrees.count():
         link = _say('<a href="#published">printed figure{}</a>', "s" * int(agrees.count() > 1))
-        count = int(agrees.sum()) or "none"
+        agreed = int(agrees.sum()) or "none"
         aside = f" Another {agrees.isna().sum()} cannot be compared." * bool(agrees.isna().any())
-        yield _say("The equations reproduce {} of {} {}.{}", count, agrees.count(), link, aside)
+        yield _say("The equations reproduce {} of {} {}.{}", agreed, agrees.count(), link, aside)

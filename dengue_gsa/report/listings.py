@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from dengue_gsa.language.latex import name_latex
+from dengue_gsa.language import expression
+from dengue_gsa.language.latex import expression_latex, name_latex
 from dengue_gsa.report import numerals
 from dengue_gsa.report.cells import (
     Cell,
@@ -73,6 +74,13 @@ def _distribution(row: Row) -> Cell:
     return Cell(", ".join([words(row["distribution"]) or "fixed", *moments]))
 
 
+def _case(row: Row) -> Cell:
+    if pd.isna(row["parameter_value"]):
+        return Cell(row["scenario"])
+    value = expression_latex(expression.number(row["parameter_value"]))
+    return Cell(row["scenario"], latex=f"{name_latex(row['parameter'])} = {value}")
+
+
 def _quantity(row: Row) -> Cell:
     kind, _, parameter = row["quantity"].partition(":")
     latex = rf"\mathrm{{elasticity\ to}}\ {name_latex(parameter)}" if parameter else name_latex(kind)
@@ -94,9 +102,9 @@ _ELASTICITY = ("Elasticity", number("elasticity", numerals.elasticity))
 _S1, _ST, _PRCC = ((key.upper(), number(key, decimals)) for key in ("S1", "ST", "prcc"))
 _COLUMNS: dict[str, list[tuple[str, Column]]] = {
     "parameters": [
-        *(_PARAMETER, ("Meaning", text("description")), ("Unit", text("unit"))),
-        *(("Baseline", number("baseline", _given)), ("Range", _bounds)),
-        ("Distribution or formula", _distribution),
+        *(_PARAMETER, ("Baseline", number("baseline", _given)), ("Range", _bounds)),
+        *(("Distribution or formula", _distribution), ("Unit", text("unit"))),
+        ("Meaning", text("description")),
     ],
     "comparison": [
         *(_PARAMETER, _ELASTICITY, ("Local share", number("local_share", decimals)), _PRCC, _S1, _ST),
@@ -160,7 +168,7 @@ _BY_OUTPUT |= {"sobol_second_order": "S2", "morris": "mu_star", "diagnostics": "
 # The tables that read best crosswise: what names a row, what names a column, and the figure.
 _CROSSED: dict[str, tuple[tuple[str, Column], str, str, Column]] = {
     "time_summary": (_PARAMETER, "parameter", "output", number("ST", decimals)),
-    "scenarios": (("Scenario", text("scenario")), "scenario", "output", number("value", _given)),
+    "scenarios": (("Scenario", _case), "scenario", "output", number("value", _given)),
     "equilibria": (("State", named("state")), "state", "equilibrium", number("value", _given)),
 }
 _MOST_ACROSS = 7
@@ -180,10 +188,13 @@ def _crossed(name: str, frame: pd.DataFrame) -> Iterator[Listing]:
         shown = columns[start : start + _MOST_ACROSS]
         rows = [
             [
-                label({down: key}),
-                *(figure(records[key, c]) if (key, c) in records else Cell(MISSING) for c in shown),
+                label(first),
+                *(
+                    figure(records[first[down], c]) if (first[down], c) in records else Cell(MISSING)
+                    for c in shown
+                ),
             ]
-            for key in frame[down].unique()
+            for first in frame.drop_duplicates(down).to_dict("records")
         ]
         if name == "equilibria":
             firsts = [records[frame.state.iloc[0], c] for c in shown]

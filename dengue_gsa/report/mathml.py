@@ -13,7 +13,7 @@ from dengue_gsa.language.latex import name_latex
 from dengue_gsa.report.equations import terms
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\[[0-9A-F]{4,6}\]|\d+\.?\d*|\S")
-_SIGNS = {"+": "+", "-": "−", ",": ",", ">": "&gt;", "*": "∗", r"\cdot": "⋅", r"\times": "×"}
+_SIGNS = {"+": "+", "=": "=", "-": "−", ",": ",", ">": "&gt;", "*": "∗", r"\cdot": "⋅", r"\times": "×"}
 _SPACES = {r"\,": "0.17em", "\\ ": "0.3em"}
 _ACCENTS = {r"\grave": "\u0300", r"\acute": "\u0301", r"\hat": "\u0302", r"\tilde": "\u0303"}
 _ACCENTS[r"\ddot"] = "\u0308"

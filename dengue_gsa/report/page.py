@@ -22,21 +22,30 @@ from dengue_gsa.study.study import R0, SIMULATED
 
 _PICTURE_BYTES = 3_000_000
 _CALENDAR = ("hour", "day", "week", "month", "year")
+_SHOWN_DPI = 120
 _WIDEST = 1800  # pixels: twice the width of the page
 
 
 class _Picture(NamedTuple):
     info: FigureInfo
     png: str  # in base 64; empty if the file is missing
-    width: int
-    height: int
+    size: tuple[int, ...]  # on the page, in pixels
+
+
+def _shown_size(png: bytes) -> tuple[int, ...]:
+    """At one scale, so that lettering is the same size in every figure."""
+    image = Image.open(io.BytesIO(png))
+    return tuple(round(side * _SHOWN_DPI / image.info.get("dpi", [200])[0]) for side in image.size)
 
 
 def _smaller(png: bytes) -> bytes:
     image = Image.open(io.BytesIO(png)).convert("RGB")
     image.thumbnail((_WIDEST, 10 * _WIDEST))
+    image = image.quantize(method=Image.Quantize.FASTOCTREE)
+    # White is averaged with the pale colours near it, and would come out grey.
+    image.putpalette([255 if level > 250 else level for level in image.getpalette() or ()])
     buffer = io.BytesIO()
-    image.quantize(method=Image.Quantize.FASTOCTREE).save(buffer, "PNG")
+    image.save(buffer, "PNG")
     return min(png, buffer.getvalue(), key=len)
 
 
@@ -45,13 +54,12 @@ def _pictures(results: Results, folder: Path) -> list[_Picture]:
     planned = planned_figures(results)
     paths = {info.name: folder / f"{info.name}.png" for info in planned}
     files = {name: path.read_bytes() for name, path in paths.items() if path.is_file()}
+    sizes = {name: _shown_size(png) for name, png in files.items()}
     for name in sorted(files, key=lambda name: -len(files[name])):
         if sum(map(len, files.values())) > _PICTURE_BYTES:
             files[name] = _smaller(files[name])
     return [
-        _Picture(info, base64.b64encode(png).decode(), *Image.open(io.BytesIO(png)).size)
-        if (png := files.get(info.name))
-        else _Picture(info, "", 0, 0)
+        _Picture(info, base64.b64encode(files.get(info.name, b"")).decode(), sizes.get(info.name, ()))
         for info in planned
     ]
 

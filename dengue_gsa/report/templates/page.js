@@ -1,5 +1,11 @@
 "use strict";
 
+// On screen a long formula scrolls. On paper it has to shrink, to a line of about 42 em.
+for (const formula of document.querySelectorAll(".equations math")) {
+  const ems = formula.getBoundingClientRect().width / parseFloat(getComputedStyle(formula).fontSize);
+  if (ems > 42) formula.style.setProperty("--fit", 42 / ems);
+}
+
 const chooser = document.getElementById("output");
 if (chooser) {
   const show = () => {
