@@ -14,7 +14,7 @@ from dengue_gsa.sensitivity.designs import Layout
 from dengue_gsa.sensitivity.prcc import prcc
 from dengue_gsa.sensitivity.sobol import Indices, sobol_indices
 from dengue_gsa.sensitivity.threshold import contour_table
-from dengue_gsa.study.study import Study
+from dengue_gsa.study.study import R0, Study
 from dengue_gsa.tables import Tables, emptied, joined, table
 
 # Blocks `start` to `stop`: the bases (blocks, 2 D), then values and Status, each (blocks, runs, outputs).
