@@ -135,7 +135,6 @@ def from_csv(name: str, content: str) -> pd.DataFrame:
         keep_default_na=False,
         na_values=[""],
         skip_blank_lines=False,
-        float_precision="round_trip",
     )
     for column in text:
         texts = frame[column].fillna("")

@@ -7,8 +7,11 @@ import tempfile
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import platformdirs
+
+from dengue_gsa.storage import code_digest
 
 
 @cache
@@ -22,3 +25,18 @@ def cache_folder() -> Path:
     folder = Path(tempfile.mkdtemp(prefix="dengue-gsa-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
+
+
+def compiled_once(function: Any) -> Any:
+    """`numba.njit`, cached here and free of the interpreter lock.
+
+    Numba's cache notices a change to the function's own file alone, so the folder is named after the engine.
+    """
+    import numba
+
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cache_folder() / "solvers" / code_digest("engine"))
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    finally:
+        numba.config.CACHE_DIR = usual

@@ -5,13 +5,12 @@ A state's error is measured against its size plus a `floor` times the largest si
 counts and proportions are solved alike.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from dengue_gsa.engine import peaks as peak
-from dengue_gsa.engine.cache import cache_folder
+from dengue_gsa.engine.cache import compiled_once
 from dengue_gsa.engine.elimination import Elimination
 from dengue_gsa.engine.explicit import explicit_step
 from dengue_gsa.engine.kernels import WIDTH
@@ -32,7 +31,6 @@ from dengue_gsa.engine.lanes import (
 )
 from dengue_gsa.engine.stiff import STAGES, stiff_step
 from dengue_gsa.language.expression import Array
-from dengue_gsa.storage import code_digest
 
 # How a run ended, and the columns of its report.
 DONE, DIVERGED, OUT_OF_STEPS, STIFF = range(4)
@@ -143,7 +141,8 @@ def _accept(task: Task, w: _Work, n: int, taken: Lanes, trough: Lanes) -> Lanes:
     return trough
 
 
-def _integrate(
+@compiled_once
+def integrate(
     task: Task, plan: Elimination, starts: Array, constants: Array, states: Array, peaks: Array, report: Array
 ) -> None:
     """Fills `states` (runs, times, n), `peaks` (runs, watched, 4) and `report` (runs, 4)."""
@@ -246,16 +245,3 @@ def _integrate(
         ending = where(h > 1e-15 * t + 1e-40 * horizon, ending, DIVERGED)
         attention = bits((stop > 0.0) & ((t == stop) | (ending > DONE)))
     memory[0] = 0.0  # the rows are raw pointers: this last use keeps their memory alive until here
-
-
-def _compiled_once(function: Any) -> Any:
-    """Numba's cache notices a change to this file alone, so its folder is named after the whole engine."""
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / "solvers" / code_digest("engine"))
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    finally:
-        numba.config.CACHE_DIR = usual
-
-
-integrate = _compiled_once(_integrate)

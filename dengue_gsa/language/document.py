@@ -167,7 +167,9 @@ def _syntax_error(error: yaml.YAMLError, builder: _Builder) -> Exception:
     place = builder.place(lines[0] if lines else 0)
     if "\t" in place.text and "token" in problem:
         return place.error("The line holds a tab where YAML allows none.", "Use spaces.")
-    if "expected ',' or" in problem:
+    if "nesting" in problem:
+        cause, remedy = "The file is nested deeper than YAML allows.", "Check its brackets."
+    elif "expected ',' or" in problem:
         cause, remedy = "A bracket is not closed, or a comma is missing.", "Check each [ ] and { } here."
     elif "mapping values" in problem:
         cause = "A colon stands where YAML expects none."

@@ -161,7 +161,7 @@ def _check_new_infections(
 
 
 def _terms(roots: list[Expr]) -> dict[Expr, Array | None]:
-    """Each node multiplied out, as the values of its terms at one arbitrary point; None if there are too many.
+    """Each node multiplied out, as its terms' values at one arbitrary point; None if there are too many.
 
     Comparing values rather than text finds a term however its factors are ordered or bracketed.
     """

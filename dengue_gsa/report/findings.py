@@ -182,7 +182,7 @@ def _shifts(rows: pd.DataFrame) -> Iterator[Markup]:
             cause = row.verdict.partition(": ")[2]
             parts = name_html(row.parameter), before, ordinal(row.rank_global), _CAUSES.get(cause, cause)
             yield _say("{} is {} by elasticity but {} by total index, because {}", *parts)
-    for row in rows[rows.verdict.str.startswith("same rank")].nlargest(1, "ST").itertuples():
+    for row in rows[rows.verdict.str.contains(", though ")].nlargest(1, "ST").itertuples():
         cause = row.verdict.partition("but ")[2]
         why = _CAUSES.get(cause, cause)
         yield _say(

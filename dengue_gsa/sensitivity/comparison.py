@@ -11,6 +11,7 @@ from dengue_gsa.language.expression import Array
 
 _TIE = 1e-6
 _NEGLIGIBLE = 0.005  # of the variance
+_NEAR = 0.1  # total indices within this share of each other count as level
 _LARGE = 0.2
 _RANGE, _NONLINEAR, _INTERACTIONS = range(3)
 
@@ -56,16 +57,18 @@ def _verdicts(table: pd.DataFrame, linear: Array) -> list[str]:
     gains = np.diff(walk, axis=0)
     bend = np.abs(np.log((first + _NEGLIGIBLE) / (linear + _NEGLIGIBLE)))
     lead = total[:, None] - total
-    apart = (table.ST_low.to_numpy(float)[:, None] > table.ST_high.to_numpy(float)) & (lead > _NEGLIGIBLE)
+    apart = (table.ST_low.to_numpy(float)[:, None] > table.ST_high.to_numpy(float)) & (
+        lead > np.maximum(_NEGLIGIBLE, _NEAR * total)
+    )
     passes = np.where(apart & (size[:, None] <= size + _TIE), lead, 0)
-    tied = (np.abs(size[:, None] - size) <= _TIE).sum(axis=1) > 1
+    tied = np.abs(size[:, None] - size) <= _TIE
     verdicts = []
     for i, same_rank in enumerate(ranks(size, _TIE) == table.rank_global.array):
         passed, passed_by = passes[i], passes[:, i]
-        wins_a_tie = passed.any() and not passed_by.any()
-        if (same_rank and not (wins_a_tie and tied[i])) or not (passed.any() or passed_by.any()):
+        wins_a_tie = passed.any() and not passed_by.any() and tied[i][passed > 0].all()
+        if (same_rank and not wins_a_tie) or not (passed.any() or passed_by.any()):
             caveat = _caveat(local[i], first[i], total[i], bend[i])
-            verdicts.append(("agree" if same_rank else "agree within error") + caveat)
+            verdicts.append(("agree" if same_rank else "agree but for near ties") + caveat)
             continue
         rises = (
             np.count_nonzero(passed) + passed.sum() / 1e3
@@ -91,9 +94,9 @@ def _verdicts(table: pd.DataFrame, linear: Array) -> list[str]:
 def _caveat(local: float, first: float, total: float, bend: float) -> str:
     """A rank can hold while the local answer still misses most of what a parameter does."""
     if total - first > _LARGE and total > 2 * first:
-        return ", but acts through interactions"
+        return ", though it acts through interactions"
     if first - local > _LARGE and first > 2 * local and bend > np.log(2):
-        return ", but nonlinear response"
+        return ", though the response is nonlinear"
     return ""
 
 

@@ -37,7 +37,7 @@ def over_time_tables(study: Study) -> Tables:
     affordable = min(_MOST_BLOCKS, study.sampling.lhs_samples, max(128, _MOST_SOBOL_RUNS // layout.runs))
     blocks = 1 << (affordable.bit_length() - 1)
     bases = sobol_bases(study, 0, blocks)
-    sobol = sobol_indices(layout, blocks, read, chunk=size // layout.runs)[blocks]
+    sobol = sobol_indices(layout, blocks, read, size // layout.runs, estimates_only=True)[blocks]
     y = pd.DataFrame(run(x))
     keys = pd.MultiIndex.from_product([list(exprs), times], names=["output", "time"]).to_frame(index=False)
     bands = keys.assign(

@@ -1,9 +1,12 @@
 """Sobol' indices from running sums, so that no more than a chunk of the design is ever in memory.
 
-S1 is Saltelli's (2010) estimator and ST is Jansen's (1999), on centred outputs. An interval comes from
-the scatter of PARTS consecutive equal parts of the design, each a balanced Sobol' design of its own.
+S1 is Saltelli's (2010) estimator and ST is Jansen's (1999), on centred outputs. Intervals come from
+the scatter of consecutive equal parts of the design, each a balanced Sobol' design of its own. Parts are
+less accurate than the whole by more than their number suggests, so a t interval on them errs on the wide
+side; the narrowest over several ways to cut is taken. docs/methods.md has the measured coverage.
 """
 
+from bisect import bisect
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,7 +17,7 @@ from scipy import special
 from dengue_gsa.language.expression import Array
 from dengue_gsa.sensitivity.designs import Layout
 
-PARTS = 8
+_PARTS = (64, 32, 16)
 _SMALLEST = 32  # the first size at which convergence is shown
 
 # Blocks `start` to `stop` of a design: the bases (blocks, 2 D), and outputs (blocks, runs, outputs).
@@ -76,8 +79,11 @@ def _indices(parts: dict[str, Array], scale: Array) -> Indices:
     def share(numerator: Array, denominator: Array) -> tuple[Array, Array]:
         whole = np.where(denominator.sum(axis=0) > 0, denominator.sum(axis=0), np.nan)
         estimate = numerator.sum(axis=0) / whole
-        scatter = ((numerator - estimate * denominator) ** 2).sum(axis=0) * count / (count - 1)
-        return estimate, special.stdtrit(count - 1, 0.975) * np.sqrt(scatter) / whole
+        residuals, margins = numerator - estimate * denominator, []
+        for k in [k for k in _PARTS if count % k == 0] or [count]:
+            scatter = (residuals.reshape(k, count // k, *estimate.shape).sum(axis=1) ** 2).sum(axis=0)
+            margins.append(special.stdtrit(k - 1, 0.975) * np.sqrt(scatter * k / (k - 1)) / whole)
+        return estimate, np.min(margins, axis=0)
 
     first = parts["first"] - centre * parts["change"]
     d = parts["pairs"].shape[-1]
@@ -94,22 +100,31 @@ def _indices(parts: dict[str, Array], scale: Array) -> Indices:
     )
 
 
-def sobol_indices(layout: Layout, blocks: int, read: Reader, chunk: int = 2048) -> dict[int, Indices]:
-    """The indices of the first `blocks` blocks, and of a half, a quarter and so on of them, by size."""
-    sizes = [blocks >> i for i in range(blocks.bit_length()) if i == 0 or blocks >> i >= _SMALLEST]
-    cuts = {size: np.linspace(0, size, min(PARTS, size) + 1).astype(int).tolist() for size in sizes}
-    edges = sorted({*range(0, blocks, chunk), *(edge for edges in cuts.values() for edge in edges)})
+def sobol_indices(
+    layout: Layout, blocks: int, read: Reader, chunk: int = 2048, estimates_only: bool = False
+) -> dict[int, Indices]:
+    """The indices of the first `blocks` blocks, and of a half, a quarter and so on of them, by size.
+
+    `estimates_only` spares the smaller sizes and the intervals, for when there are thousands of outputs.
+    """
+    sizes = [blocks, *(blocks >> i for i in range(1, 32) if blocks >> i >= _SMALLEST and not estimates_only)]
+    count = 1 if estimates_only else _PARTS[0]
+    cuts = {size: np.linspace(0, size, min(count, size) + 1).astype(int).tolist() for size in sizes}
+    edges = sorted({edge for cut in cuts.values() for edge in cut})
     totals: dict[int, list[dict[str, Array]]] = {size: [{} for _ in cut[1:]] for size, cut in cuts.items()}
     centre = scale = np.array(np.nan)
     with np.errstate(all="ignore"):
-        for start, stop in pairwise(edges):
-            bases, y = read(start, stop)
+        for first in range(0, blocks, chunk):
+            last = min(first + chunk, blocks)
+            bases, y = read(first, last)
             if np.isnan(centre).any():
                 centre, scale = _origin(y, centre, scale)
-            sums = _sums(layout, bases, (y - centre) / scale)
-            for size in (size for size in sizes if start < size):
-                part = totals[size][np.searchsorted(cuts[size], start, side="right") - 1]
-                part |= {name: part.get(name, 0) + value for name, value in sums.items()}
+            for start, stop in pairwise([first, *(edge for edge in edges if first < edge < last), last]):
+                rows = slice(start - first, stop - first)
+                sums = _sums(layout, bases[rows], (y[rows] - centre) / scale)
+                for size in (size for size in sizes if start < size):
+                    part = totals[size][bisect(cuts[size], start) - 1]
+                    part |= {name: part.get(name, 0) + value for name, value in sums.items()}
         return {
             size: _indices({name: np.stack([part[name] for part in parts]) for name in sums}, scale)
             for size, parts in sorted(totals.items())

@@ -4,15 +4,14 @@ It keeps every stage of every step, so that the cost can be differentiated exact
 The three stages of a step take the first three lanes of the model's kernel.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numba
 import numpy as np
 
-from dengue_gsa.engine.cache import cache_folder
+from dengue_gsa.engine.cache import compiled_once
 from dengue_gsa.engine.lanes import compiled, rows_at, run_kernel
 from dengue_gsa.language.expression import Array
-from dengue_gsa.storage import code_digest
 
 NODES = np.array([4 - 6**0.5, 4 + 6**0.5, 10]) / 10
 _POWERS = NODES[:, None] ** np.arange(4)
@@ -20,9 +19,6 @@ TABLEAU = (_POWERS[:, 1:] / np.arange(1, 4)) @ np.linalg.inv(_POWERS[:, :3])  # 
 # An outbreak can return from far less than one case, so an infected state keeps its relative accuracy
 # until it is this share of all infection, however little that is.
 TRACE = 1e-20
-# A type checker cannot tell how an intrinsic is called.
-_rows_at: Any = rows_at
-_run_kernel: Any = run_kernel
 
 
 class Machine(NamedTuple):
@@ -80,9 +76,9 @@ def _step(machine: Machine, t: float, h: float, step: Array, rtol: float, matrix
         machine.time[0, i] = t + NODES[i] * h
         for s in range(n):
             z[s, i] = step[0, s]
-    time = _rows_at(machine.time.ctypes.data)
+    time = rows_at(machine.time.ctypes.data)
     for iteration in range(12):
-        _run_kernel(machine.kernel, time[0], _rows_at(z.ctypes.data), time, _rows_at(f.ctypes.data))
+        run_kernel(machine.kernel, time[0], rows_at(z.ctypes.data), time, rows_at(f.ctypes.data))
         if iteration % 4 == 0 and not _factorise(machine, h, matrix):
             return False
         for r in range(3 * n):
@@ -105,7 +101,8 @@ def _step(machine: Machine, t: float, h: float, step: Array, rtol: float, matrix
     return False
 
 
-def _integrate(
+@compiled_once
+def integrate(
     machine: Machine, policy: Policy, rtol: float, steps: Array, times: Array, first: Array, asked: Array
 ) -> int:
     """The number of steps from the state in steps[0, 0]; 0 on failure.
@@ -156,17 +153,3 @@ def _integrate(
                 refusals += 1
     first[-1], times[count] = count, mesh[-1]
     return count
-
-
-def _compiled_once(function: Any) -> Any:
-    """Numba's cache notices a change to this file alone, so its folder is named after the engine."""
-    config: Any = numba.config
-    usual = config.CACHE_DIR
-    config.CACHE_DIR = str(cache_folder() / "solvers" / code_digest("engine"))
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    finally:
-        config.CACHE_DIR = usual
-
-
-integrate = _compiled_once(_integrate)
