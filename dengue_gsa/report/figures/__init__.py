@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,12 +32,29 @@ def draw_figures(results: Results) -> Iterator[tuple[str, Figure]]:
     return draw(results)
 
 
+@contextmanager
+def _collector_held() -> Iterator[None]:
+    """Left to itself, the garbage collector takes a fifth of the time, most of it in scanning libraries."""
+    was_on = gc.isenabled()
+    gc.freeze()
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+        if was_on:
+            gc.enable()
+
+
 def save_figures(results: Results, folder: Path, dpi: int) -> None:
     """Write `<name>.png` and `<name>.pdf` for each figure."""
-    for name, figure in draw_figures(results):
-        resolution = min(dpi, (_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5)
-        with replacing(folder / f"{name}.png") as file:
-            figure.savefig(file, format="png", dpi=resolution, pil_kwargs={"compress_level": 3})
-        with replacing(folder / f"{name}.pdf") as file:
-            # With no date in it, the same tables give the same file.
-            figure.savefig(file, format="pdf", dpi=resolution, metadata={"CreationDate": None})
+    figures = draw_figures(results)
+    with _collector_held():
+        for name, figure in figures:
+            resolution = min(dpi, (_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5)
+            with replacing(folder / f"{name}.png") as file:
+                figure.savefig(file, format="png", dpi=resolution, pil_kwargs={"compress_level": 3})
+            with replacing(folder / f"{name}.pdf") as file:
+                # With no date in it, the same tables give the same file.
+                figure.savefig(file, format="pdf", dpi=resolution, metadata={"CreationDate": None})
+            gc.collect()

@@ -15,7 +15,7 @@ from dengue_gsa.report.figures.labels import Labels
 from dengue_gsa.report.figures.plan import outputs, rows
 from dengue_gsa.report.figures.reasons import GLOBAL_CHECKS, NO_OUTPUT, failed_check, nothing_sampled
 from dengue_gsa.report.figures.sheet import Sheet, excuse
-from dengue_gsa.report.figures.text import shortened
+from dengue_gsa.report.figures.text import shortened, width
 from dengue_gsa.report.figures.theme import BLUE, INK, RED, SKY, SMALL, SOFT
 from dengue_gsa.report.figures.ticks import number, share
 from dengue_gsa.results import Results
@@ -72,7 +72,9 @@ class _Panels:
 
     def __post_init__(self) -> None:
         count = len(outputs(self.results))
-        columns = min(count, 2 if count <= 6 else 3)
+        names = rows(self.results, self.table).parameter.unique()
+        brief = all(width(self.labels(name)) < 0.6 for name in names)
+        columns = min(count, 3 if count > 6 or (brief and count != 4) else 2)
         self.most = min(self.most, max(12, 2 * _MOST_ROWS // math.ceil(count / columns)))
         sizes = rows(self.results, self.table).groupby("output").size()
         height = max(1.0, self.row * (min(self.most, max(sizes, default=0)) + 0.2))
@@ -166,9 +168,7 @@ def efast(results: Results, labels: Labels) -> Figure:
 
 
 def morris(results: Results, labels: Labels) -> Figure:
-    panels = _Panels(
-        results, labels, "morris", "mu_star", "Elementary effect, in the output's unit", row=0.23
-    )
+    panels = _Panels(results, labels, "morris", "mu_star", "Elementary effect", row=0.23)
     return _pairs(panels, {"mu_star": "mean size, μ*", "sigma": "standard deviation, σ"})
 
 

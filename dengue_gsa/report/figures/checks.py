@@ -21,10 +21,15 @@ _MOST_CLOUDS, _MOST_POINTS = 12, 2000
 OTHERS: dict[str, Any] = {"color": GREY, "linewidth": 0.7, "zorder": 1.5}
 
 
-def leading_styles(indices: pd.DataFrame) -> dict[str, dict[str, Any]]:
+def leading_styles(results: Results, indices: pd.DataFrame) -> dict[str, dict[str, Any]]:
     """A style for each parameter that has a large ST in some panel."""
-    peaks = indices.groupby("parameter", sort=False).ST.max().sort_values(ascending=False, kind="stable")
-    return {name: distinct(i) for i, name in enumerate(peaks.index[: len(PALETTE) + 1])}
+    leaders = indices.groupby("parameter").ST.max().nlargest(len(PALETTE) + 1).index
+    # One order for the whole study, so that a parameter tends to keep its colour from figure to figure.
+    overall = rows(results, "sobol").groupby("parameter").ST.max().reindex(leaders)
+    return {
+        name: distinct(i) | {"linewidth": 1.2}
+        for i, name in enumerate(overall.sort_values(ascending=False).index)
+    }
 
 
 def style_key(
@@ -36,7 +41,7 @@ def style_key(
 
 def convergence(results: Results, labels: Labels) -> Figure:
     frame = rows(results, "convergence", "ST")
-    styles = leading_styles(frame[frame.sobol_samples == frame.sobol_samples.max()])
+    styles = leading_styles(results, frame[frame.sobol_samples == frame.sobol_samples.max()])
     sheet = Sheet.for_curves(len(outputs(results)))
     for output in outputs(results):
         own = frame[frame.output == output]

@@ -27,7 +27,7 @@ _MOST_ROWS = 20
 # The panel's coordinates are inches across and rows down.
 _BAR, _PITCH, _ROW, _NAME = 0.72, 1.2, 0.36, 2.1
 _END = 3 * _PITCH + _BAR
-_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 
 
 def comparison(results: Results, labels: Labels, output: str | None = None) -> Figure:
@@ -57,14 +57,14 @@ def comparison(results: Results, labels: Labels, output: str | None = None) -> F
     left = _draw_names(ax, shown, places, colours, labels)
     _above(ax, -left, 0.98, wrapped(_headline(frame, labels, output), left + _END + 1.7, 11, 4), size=11)
     sheet.note(
-        "Each column is sorted by size. The last three are shares of the output's variance; whiskers are 95 % intervals."
+        "Each column is sorted by size. The last three are shares of variance, with 95 % intervals where sampled."
     )
     return sheet.finish()
 
 
 def _places(frame: pd.DataFrame) -> pd.DataFrame:
-    """Each parameter's row in each column. Ties keep the next column's order, so no lines cross for nothing."""
-    sizes = frame[["local_share", "S1", "ST"]].round(9).assign(elasticity=-frame.rank_local)
+    """Each parameter's row in each column. Shares that print alike keep the next column's order."""
+    sizes = frame[["local_share", "S1"]].round(2).assign(elasticity=-frame.rank_local, ST=-frame.rank_global)
     places = pd.DataFrame(index=frame.index)
     for column in reversed(_STEPS):
         sizes = sizes.sort_values(column, ascending=False, kind="stable")
@@ -79,7 +79,7 @@ def _draw_lines(ax: Axes, frame: pd.DataFrame, places: pd.DataFrame, colours: pd
     leaders = _leaders(frame)
     for name, path in places.iterrows():
         y = np.concatenate([path.iloc[:1], *(a + (b - a) * bend for a, b in pairwise(path)), path.iloc[-1:]])
-        weight, opacity = (2.2, 1.0) if name in leaders else (1.0, 0.55)
+        weight, opacity = (1.9, 1.0) if name in leaders else (1.0, 0.55)
         order = 1 + 0.1 * (colours[name] != GREY) + 0.2 * (name in leaders)
         ax.plot(
             x, y, color=colours[name], linewidth=weight, alpha=opacity, zorder=order, solid_capstyle="butt"
@@ -133,7 +133,9 @@ def _draw_names(
         ax.text(-0.06, start, rank, ha="right", va="center", color=accent)
         ax.text(_END + 0.14, end, f"{row.rank_global:.0f}", ha="center", va="center", color=accent)
         ax.text(_END + 0.3, end - 0.07, names[name], size=NORMAL + 0.5)
-        ax.text(_END + 0.3, end + 0.32, arrow + plain(row.verdict), size=SMALL, color=accent)
+        ax.text(
+            _END + 0.3, end + 0.32, shortened(arrow + plain(row.verdict), 3, SMALL), size=SMALL, color=accent
+        )
     return 0.4 + max(width(text, NORMAL + 0.5) for text in names.values())
 
 
@@ -141,9 +143,13 @@ def _headline(frame: pd.DataFrame, labels: Labels, output: str) -> str:
     overall, *local = _leaders(frame)
     if not local:
         return f"{labels(overall)} matters most to {labels(output)} over the ranges"
-    if frame.rank_local[overall] == 1:
-        return f"{labels(output)}: {labels(overall)} is first both by elasticity and by total index"
-    rank = int(frame.rank_global[local[0]])
-    place = _ORDINALS[rank - 1] if rank <= len(_ORDINALS) else f"number {rank}"
+    name = overall if frame.rank_local[overall] == 1 else local[0]
+    rank = int(frame.rank_global[name])
+    if name == overall:
+        place = "and first"
+    elif frame.ST_high[name] >= frame.ST_low[overall]:
+        place = "and within error of first"
+    else:
+        place = f"but {_ORDINALS[rank - 1]}" if rank <= len(_ORDINALS) else f"but number {rank}"
     joint = "joint " * int((frame.rank_local == 1).sum() > 1)
-    return f"{labels(output)}: {labels(local[0])} is {joint}first by elasticity, but {place} by total index"
+    return f"{labels(output)}: {labels(name)} is {joint}first by elasticity, {place} by total Sobol index"

@@ -35,7 +35,7 @@ def leading_variables(heights: pd.Series, most: int, first: Sequence[str] = ()) 
 def course_panel(sheet: Sheet, labels: Labels, name: str) -> Axes:
     description = shortened(labels.description(name), 1.8 * sheet.size[0])
     ax = sheet.panel(description[:1].upper() + description[1:], labels.time, labels.axis(name))
-    ax.margins(x=0)
+    ax.margins(x=0.015)  # or a sudden start would hide behind the axis
     return ax
 
 
@@ -47,7 +47,9 @@ def _overlay(ax: Axes, frame: pd.DataFrame, by: str, styles: Styles) -> None:
     low, high = ax.dataLim.intervaly
     # A state that rests at its equilibrium would otherwise show the solver's error, magnified.
     if 0 < high - low < 1e-6 * abs(high):
-        ax.set_ylim(sorted([0.95 * high, 1.05 * high]))
+        ax.set_ylim(high - 0.05 * abs(high), high + 0.05 * abs(high))
+    elif low == high == 0:
+        ax.set_ylim(-0.05, 1)
 
 
 def _heights(frame: pd.DataFrame) -> pd.Series:
@@ -89,11 +91,8 @@ def scenarios(results: Results, labels: Labels) -> Figure:
     frame = rows(results, "trajectories", parameter="")
     sheet, names = leading_variables(_heights(frame), _MOST_PANELS, labels.infected)
     cases = sheet.leading(_drawn(sheet, frame, "scenario"), _MOST_CURVES, "scenarios")
-    styles = {
-        case: _REFERENCE if case == "baseline" else distinct(max(0, i - 1)) for i, case in enumerate(cases)
-    }
-    if "baseline" not in cases:
-        styles = {case: distinct(i) for i, case in enumerate(cases)}
+    styles = {"baseline": _REFERENCE} if "baseline" in cases else {}
+    styles |= {case: distinct(i) for i, case in enumerate(case for case in cases if case != "baseline")}
     for name in names:
         _overlay(course_panel(sheet, labels, name), frame[frame.variable == name], "scenario", styles)
     return sheet.finish(_key(results, labels, styles, {case: plain(case) for case in cases}))
@@ -138,7 +137,11 @@ def control(results: Results, labels: Labels) -> Figure:
     sheet, names = leading_variables(heights, _MOST_PANELS, [*bounds, *labels.infected])
     strategies = [name for name in frame.strategy.unique() if name != "none"]
     styles = {"none": _REFERENCE} if (frame.strategy == "none").any() else {}
-    styles |= {name: distinct(i) for i, name in enumerate(strategies)}
+    # Strategies often agree for long stretches: the later are thinner, so that the earlier still show.
+    styles |= {
+        name: distinct(i) | {"linewidth": 2.2 - 1.5 * i / len(strategies)}
+        for i, name in enumerate(strategies)
+    }
     for name in names:
         using = {s: style for s, style in styles.items() if name not in bounds or name in s.split("+")}
         if using:

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from dengue_gsa.report.figures.labels import Labels
 from dengue_gsa.report.figures.plan import outputs, rows
@@ -17,7 +16,7 @@ from dengue_gsa.report.figures.theme import BLUE, INK, ORANGE, RAMP, RED, SKY, S
 from dengue_gsa.report.figures.ticks import linear_ticks, log_ticks, number
 from dengue_gsa.results import Results
 
-_BINS = 40
+_MOST_BINS = 40
 
 
 def spans_decades(values: pd.Series, summary: pd.Series) -> bool:
@@ -39,13 +38,14 @@ def _histogram(
     forth, back = (np.log, np.exp) if log else (np.asarray, np.asarray)
     ax.set_xscale("log" if log else "linear")
     x, (low, high) = forth(values), forth([summary.q025, summary.q975])
-    reach = 1.5 * (high - low) or np.inf
+    reach = 1.5 * (high - low) if high - low > 1e-9 * abs(high) else np.inf
     low, high = max(x.min(), low - reach), min(x.max(), high + reach)
-    if not x.min() >= low or not x.max() <= high:
+    if x.min() < low or x.max() > high:
         sheet.note("A few runs far out in a tail lie beyond the axis.")
-    step = (high - low) / _BINS or 0.02 * abs(high) or 0.02
+    bins = min(_MOST_BINS, round(len(values) ** 0.5))
+    step = (high - low) / bins if high - low > 1e-13 * abs(high) else 0.02 * abs(high) or 0.02
     start = low - (low - forth(split)) % step if low < forth(split) < high else low
-    edges = start + step * np.arange(_BINS + 1 + (start < low))
+    edges = start + step * np.arange(bins + 1 + (start < low))
     edges[-1] = max(edges[-1], high)
     counts = np.histogram(x, edges)[0]
     over = back(edges[:-1] + step / 2) > split
@@ -72,7 +72,8 @@ def _histogram(
 def uncertainty(results: Results, labels: Labels) -> Figure:
     if reason := nothing_sampled(results):
         return excuse(reason)
-    sheet, key = Sheet.for_curves(len(outputs(results))), {}
+    sheet = Sheet.for_curves(len(outputs(results)))
+    key: dict[str, Artist] = {}
     for output, summary in results["uncertainty"].set_index("output").iterrows():
         values = results["lhs_runs"][output].dropna()
         if values.empty:
@@ -89,18 +90,13 @@ def uncertainty(results: Results, labels: Labels) -> Figure:
 def threshold(results: Results, labels: Labels) -> Figure:
     chance, r0 = results["threshold"].p_above_one.iloc[0], labels("R0")
     summary = rows(results, "uncertainty", output="R0").iloc[0]
-    sheet = Sheet(1, (4.6, 2.4))
+    sheet = Sheet(1, (5.2, 2.5))
     # Rounding must not turn nearly all runs into all of them.
     digits = next((d for d in range(1, 5) if 0 < round(100 * chance, d) < 100), 0)
     ax = sheet.panel(f"{r0} is above 1 in {100 * chance:.{digits}f} % of {summary.n:,.0f} runs", r0, "Runs")
-    values = results["lhs_runs"].R0.dropna()
-    key = _histogram(
-        sheet, ax, values.round(12) if np.ptp(values) < 1e-12 * values.max() else values, summary, split=1
-    )
+    key = _histogram(sheet, ax, results["lhs_runs"].R0.dropna(), summary, split=1)
     line = ax.axvline(1, color=RED, linewidth=1.6)
-    return sheet.finish(
-        {"at most 1": Patch(color=SKY), "above 1": Patch(color=ORANGE), f"{r0} = 1": line} | key
-    )
+    return sheet.finish({f"{r0} = 1": line} | key)
 
 
 def contours(results: Results, labels: Labels) -> Figure:

@@ -38,7 +38,7 @@ def bifurcation(results: Results, labels: Labels) -> Figure:
             branch.infected.to_numpy(float),
             branch.stable.to_numpy(bool),
         )
-        changes = list(np.flatnonzero(stable[1:] != stable[:-1]) + 1)
+        changes = [i for i in range(1, len(x)) if stable[i] != stable[i - 1]]
         for start, stop in zip([0, *changes], [*changes, len(x)], strict=True):
             # The unstable stretches reach out to their neighbours, so that the curve has no gap.
             part = slice(start, stop) if stable[start] else slice(max(0, start - 1), stop + 1)

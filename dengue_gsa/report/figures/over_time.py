@@ -11,7 +11,7 @@ from dengue_gsa.report.figures.sheet import Sheet
 from dengue_gsa.report.figures.theme import BLUE, GREY, INK, SKY
 from dengue_gsa.results import Results
 
-_MOST_BANDS, _MOST_ROWS, _MOST_BARS = 12, 4, 6
+_MOST_BANDS, _MOST_ROWS, _MOST_BARS = 12, 4, 8
 
 
 def time_bands(results: Results, labels: Labels) -> Figure:
@@ -33,19 +33,15 @@ def time_bands(results: Results, labels: Labels) -> Figure:
 def time_indices(results: Results, labels: Labels) -> Figure:
     whole = rows(results, "time_summary", "ST")
     heights = rows(results, "time_bands").groupby("output").q975.max().reindex(whole.output.unique())
-    sheet = Sheet(3, (1.65, 1.2))
+    sheet = Sheet(3, (1.6, 1.3))
     kept = sheet.leading(list(heights.sort_values(ascending=False).index), _MOST_ROWS, "curves (by height)")
-    styles = leading_styles(whole[whole.output.isin(kept)])
+    styles = leading_styles(results, whole[whole.output.isin(kept)])
     for output in (name for name in heights.index if name in kept):
         frame = rows(results, "time_indices", output=output)
         for column, axis in (("prcc", "PRCC"), ("ST", "Total index $S_T$")):
             ax = sheet.panel(labels(output) if column == "prcc" else "", labels.time, axis)
             for name, curve in frame.groupby("parameter", sort=False):
-                ax.plot(
-                    curve.time.to_numpy(),
-                    curve[column].to_numpy(),
-                    **{"linewidth": 1.1} | styles.get(name, OTHERS),
-                )
+                ax.plot(curve.time.to_numpy(), curve[column].to_numpy(), **styles.get(name, OTHERS))
             ax.set_xlim(0, frame.time.max())
             if column == "prcc":
                 ax.set_ylim(-1.05, 1.05)

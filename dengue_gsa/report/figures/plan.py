@@ -32,7 +32,7 @@ _KINDS = {
     "comparison": (
         "comparison",
         "From local to global sensitivity of {}",
-        "Each column ranks the parameters, and takes in one thing that the column before it ignores. "
+        "Each column ranks the uncertain parameters, and takes in one thing that the column before it ignores. "
         "Follow a line from left to right: where it crosses others, that step changed the ranking.",
     ),
     "elasticities": (
@@ -209,13 +209,16 @@ def _wanted(results: Results) -> Iterator[tuple[str, str | None]]:
     yield from given("control", "control_courses", "value")
 
 
+def _spelled(char: str) -> str:
+    if char.isascii():
+        return char if char.isalnum() else "_"
+    letter = re.fullmatch(r"(?:GREEK|LATIN) \w+ LETTER (\w+).*", unicodedata.name(char, ""))
+    return letter[1].lower() if letter else f"u{ord(char):04x}"
+
+
 def _stem(wish: str, taken: set[str]) -> str:
     """ASCII only, and unlike every other even where the file system ignores case."""
-    spelled = (
-        unicodedata.name(char).split()[-1].lower() if "Α" <= char <= "ω" and char.isalpha() else char
-        for char in unicodedata.normalize("NFKD", wish)
-    )
-    stem = base = re.sub(r"\W", "", "".join(spelled), flags=re.ASCII)[:80]
+    stem = base = "".join(map(_spelled, unicodedata.normalize("NFKC", wish)))[:80]
     count = 1
     while stem.lower() in taken:
         count += 1

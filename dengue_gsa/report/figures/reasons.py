@@ -19,4 +19,4 @@ def nothing_sampled(results: Results) -> str:
 def failed_check(results: Results, output: str, checks: tuple[str, ...] = GLOBAL_CHECKS) -> str:
     found = rows(results, "diagnostics", output=output)
     messages = found.message[found.check.isin(checks) & found.passed.eq(False).fillna(False)]
-    return " ".join(messages) or "The table has no values for this output."
+    return next(iter(messages), "The table has no values for this output.")

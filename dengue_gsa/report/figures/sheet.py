@@ -115,7 +115,7 @@ class Sheet:
                 fit_ticks(axis, length, upright=axis is ax.yaxis)
         # Naming the texts spares measuring every line and bar, which are clipped to the panel anyway.
         box = ax.get_tightbbox(bbox_extra_artists=[*ax.texts, *ax.child_axes]) or ax.bbox
-        return list(np.maximum((box.extents - ax.bbox.extents) * [-1, -1, 1, 1], 0) / _DPI)
+        return list(np.maximum(np.subtract(box.extents, ax.bbox.extents) * [-1, -1, 1, 1], 0) / _DPI)
 
     def _legend(self, entries: list[tuple[str, Artist]], room: float) -> float:
         """Put the key above the panels, to be read along its rows. Returns its height."""

@@ -43,7 +43,7 @@ def plain(text: str) -> str:
 
 
 def _drawable(text: str) -> str:
-    """A line with mathematics in it can use one font only, so beside other scripts symbols are spelled out."""
+    """Mathtext has no fallback fonts, so beside another script symbols are spelled out."""
     if len(fonts_for(text)) == 1:
         return text
     return _MATH.sub(lambda match: re.sub(r"\\mathrm|[\\{}]", "", match[1]), text)
@@ -83,7 +83,8 @@ def wrapped(text: str, room: float, size: float = NORMAL, most_lines: int = 3) -
     text = _drawable(text)
     if _fits(text, room, size):
         return text
-    words, lines = text.split(" "), []
+    words = text.split(" ")
+    lines: list[str] = []
     while words and len(lines) < most_lines - 1:
         line = words.pop(0)
         while words and _fits(f"{line} {words[0]}", room, size):

@@ -16,7 +16,7 @@ RAMP = "mako_r"
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 
 # Read when a figure is saved, not when it is made. Journals refuse the default Type 3 fonts.
-SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42, "mathtext.default": "it"}
+SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
 
 
 def themed(fonts: Sequence[str]) -> AbstractContextManager[None]:

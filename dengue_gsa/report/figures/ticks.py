@@ -40,12 +40,14 @@ def linear_ticks(low: float, high: float, bins: int) -> tuple[list[float], list[
     labels = [f"{tick:z,.{decimals}f}".replace("-", "−") for tick in kept]
     if not 2e-3 <= max(abs(low), abs(high)) < 1e6:
         powers = [_scientific(round(tick / step) and tick, 14) for tick in kept]
-        labels = min(labels, powers, key=lambda texts: sum(map(len, texts)))
+        labels = min(
+            labels, powers, key=lambda texts: max(map(len, texts), default=0) + len(set(map(len, texts)))
+        )
     return kept, labels
 
 
 def log_ticks(low: float, high: float, bins: int) -> tuple[list[float], list[str]]:
-    if high < 5 * low:
+    if high < 8 * low:
         return linear_ticks(low, high, bins)
     decades = range(math.floor(math.log10(low)), min(308, math.ceil(math.log10(high)) + 1))
     stride = math.ceil(math.log10(high / low) / bins)
@@ -64,7 +66,7 @@ def fit_ticks(axis: Axis, length: float, upright: bool) -> None:
     low, high = sorted(axis.get_view_interval())
     scale = axis.get_transform().transform
     choose = log_ticks if axis.get_scale() == "log" else linear_ticks
-    for bins in range(max(4, min(8, round(length / 0.45))), 0, -1):
+    for bins in range(max(6 if upright else 5, min(8, round(length / 0.4))), 0, -1):
         ticks, labels = choose(low, high, bins)
         places = scale(np.array(ticks)) * length / np.ptp(scale(np.array([low, high])))
         needed = 0.16 if upright else 0.07 + width(max(labels, key=len, default="0"), SMALL)
