@@ -23,7 +23,7 @@ OTHERS: dict[str, Any] = {"color": GREY, "linewidth": 0.7, "zorder": 1.5}
 
 def leading_styles(results: Results, indices: pd.DataFrame) -> dict[str, dict[str, Any]]:
     """A style for each parameter that has a large ST in some panel."""
-    leaders = indices.groupby("parameter").ST.max().nlargest(len(PALETTE) + 1).index
+    leaders = indices.groupby("parameter").ST.max().nlargest(len(PALETTE)).index
     # One order for the whole study, so that a parameter tends to keep its colour from figure to figure.
     overall = rows(results, "sobol").groupby("parameter").ST.max().reindex(leaders)
     return {

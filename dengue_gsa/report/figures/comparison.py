@@ -57,7 +57,7 @@ def comparison(results: Results, labels: Labels, output: str | None = None) -> F
     left = _draw_names(ax, shown, places, colours, labels)
     _above(ax, -left, 0.98, wrapped(_headline(frame, labels, output), left + _END + 1.7, 11, 4), size=11)
     sheet.note(
-        "Each column is sorted by size. The last three are shares of variance, with 95 % intervals where sampled."
+        "Each column is sorted by size. The last three are shares of variance. Whiskers: 95 % intervals."
     )
     return sheet.finish()
 
@@ -80,6 +80,8 @@ def _draw_lines(ax: Axes, frame: pd.DataFrame, places: pd.DataFrame, colours: pd
     for name, path in places.iterrows():
         y = np.concatenate([path.iloc[:1], *(a + (b - a) * bend for a, b in pairwise(path)), path.iloc[-1:]])
         weight, opacity = (1.9, 1.0) if name in leaders else (1.0, 0.55)
+        if colours[name] == GREY and frame.ST[name] < 0.005 and name not in leaders:
+            opacity = 0.25  # crossings among parameters that do nothing would draw the eye for nothing
         order = 1 + 0.1 * (colours[name] != GREY) + 0.2 * (name in leaders)
         ax.plot(
             x, y, color=colours[name], linewidth=weight, alpha=opacity, zorder=order, solid_capstyle="butt"

@@ -32,7 +32,7 @@ _KINDS = {
     "comparison": (
         "comparison",
         "From local to global sensitivity of {}",
-        "Each column ranks the uncertain parameters, and takes in one thing that the column before it ignores. "
+        "Each column ranks the uncertain parameters, and takes in one thing that the one before ignores. "
         "Follow a line from left to right: where it crosses others, that step changed the ranking.",
     ),
     "elasticities": (

@@ -8,9 +8,10 @@ import matplotlib.style
 import numpy as np
 import seaborn as sns
 
-PALETTE = [sns.color_palette("colorblind").as_hex()[i] for i in (0, 1, 2, 3, 4, 9, 5)]
-BLUE, ORANGE, GREEN, RED, PINK, SKY, BROWN = PALETTE
+_COLOURS = [sns.color_palette("colorblind").as_hex()[i] for i in (0, 1, 2, 3, 4, 9, 5)]
+BLUE, ORANGE, GREEN, RED, PINK, SKY, BROWN = _COLOURS
 INK, SOFT, GREY, PALE = "#222222", "#5c5c5c", "#a3a3a3", "#e4e4e4"
+PALETTE = [*_COLOURS, INK]
 SMALL, NORMAL, LARGE = 7.5, 8.5, 10.0
 RAMP = "mako_r"
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
