@@ -183,8 +183,7 @@ def _shifts(rows: pd.DataFrame) -> Iterator[Markup]:
             parts = name_html(row.parameter), before, ordinal(row.rank_global), _CAUSES.get(cause, cause)
             yield _say("{} is {} by elasticity but {} by total index, because {}", *parts)
     for row in rows[rows.verdict.str.contains(", though ")].nlargest(1, "ST").itertuples():
-        cause = row.verdict.partition("but ")[2]
-        why = _CAUSES.get(cause, cause)
+        why = row.verdict.partition(", though ")[2]
         yield _say(
             "the elasticity misses most of the effect of {}, because {}", name_html(row.parameter), why
         )
