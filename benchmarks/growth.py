@@ -79,15 +79,13 @@ def main():
                 seconds(e, study.values(rows))[0] / len(rows) * 1e6
                 for e in (evaluator, Evaluator(study, ["R0"]))
             )
-            peer = (
-                min(seconds(with_odeint, System(study), rows[:16], 1e-9, 800, False)[0] for _ in range(2))
-                / 16
-                * 1e6
+            system = System(study)
+            peer = 1e6 * np.median(
+                [seconds(with_odeint, system, row[None], 1e-9, 800, False)[0] for row in rows[:5]]
             )
             stiff = "yes" if progression > 1 else "no"
-            print(
-                f"| {5 * groups} | {stiff} | {reading:.2f} | {compiling:.2f} | {run:.3g} | {r0:.2g} | {peer / run:.0f} |"
-            )
+            figures = (f"{figure:.3g}" for figure in (reading, compiling, run, r0, peer / run))
+            print(f"| {5 * groups} | {stiff} | {' | '.join(figures)} |")
 
 
 if __name__ == "__main__":

@@ -26,6 +26,7 @@ class System:
         [self.weights] = gradients([self.watched], self.states)
         self.slope = total(weight * self.rates[i] for i, weight in self.weights.items())
         self.jacobian = gradients(self.rates, self.states)
+        self.source = cache(self._source)
         self.moving = set()
         nodes = walk([*self.rates, *(entry for row in self.jacobian for entry in row.values())])
         for node in nodes:
@@ -51,7 +52,7 @@ class System:
     def watch(self, states):
         return sum(weight.value * states[i] for i, weight in self.weights.items())
 
-    def source(self, compiled):
+    def _source(self, compiled):
         """Python for `rates` and `jacobian`. Plain floats beat NumPy's in the interpreter."""
         n = len(self.rates)
         entries = {(i, j): entry for i, row in enumerate(self.jacobian) for j, entry in row.items()}

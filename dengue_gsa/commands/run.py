@@ -1,6 +1,7 @@
 """`dengue-gsa run`: the Snakemake workflow, with the results folder as its working folder."""
 
 import fcntl
+import gc
 import json
 import tempfile
 from collections.abc import Sequence
@@ -41,6 +42,8 @@ def run(references: Sequence[str], cores: int, results: Path, tables_only: bool)
             )
         except SystemExit as end:
             return 1 if end.code else 0
+        finally:
+            gc.freeze()  # or leaving would walk through every object of every library
     return 0
 
 

@@ -239,7 +239,7 @@ def integrate(
         last_error = where(taken, larger(error, 1e-4), last_error)
         t, steps = where(taken, end, t), steps + 1.0
 
-        long_way = horizon - t > (500.0 + 20 * n) * tried  # more steps than the stiff solver would cost
+        long_way = horizon - t > (600.0 + n * n / 2) * tried  # more steps than the stiff solver would cost
         strikes = where(taken & held_back & long_way, strikes + 1.0, strikes)
         ending = where(strikes > 10.0, STIFF, where(steps > task.most_steps, OUT_OF_STEPS, DONE))
         ending = where(h > 1e-15 * t + 1e-40 * horizon, ending, DIVERGED)

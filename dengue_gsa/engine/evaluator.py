@@ -13,7 +13,7 @@ from dengue_gsa.language.calculus import jacobian, magnitudes
 from dengue_gsa.language.expression import TIME, Array, Expr, Program, columns, names, replace, symbol, walk
 from dengue_gsa.model.model import Values, select
 from dengue_gsa.model.status import Status
-from dengue_gsa.study.study import MEASURES, R0, SIMULATED, Study
+from dengue_gsa.study.study import DERIVED_R0, MEASURES, SIMULATED, Study
 
 if TYPE_CHECKING:
     from dengue_gsa.engine.simulator import Simulator
@@ -54,8 +54,8 @@ class Evaluator:
         nodes = [node for node in walk(exprs) if node.op in MEASURES]
         self._measures = {f"measure {i}": node for i, node in enumerate(nodes)}
         self._exprs = replace(exprs, {node: symbol(key) for key, node in self._measures.items()})
-        self._has_r0 = not study.why_no_r0 and R0 in names(*self._exprs)
-        self._leaves = [*([R0] if self._has_r0 else []), *self._measures]
+        self._has_r0 = DERIVED_R0 in names(*self._exprs)
+        self._leaves = [*([DERIVED_R0] if self._has_r0 else []), *self._measures]
         self._reads = [[name for name in names(expr) if name in self._leaves] for expr in self._exprs]
         self._program, self._sizes = Program(self._exprs), Program(magnitudes(self._exprs))
         self._simulated = self._of(*SIMULATED)
@@ -111,7 +111,9 @@ class Evaluator:
         if self._has_r0 or self._simulated:
             point, status = self.study.disease_free.solve(values)
             if self._has_r0:
-                measured.values[R0], measured.status[R0] = self.study.next_generation.r0(point, status)
+                measured.values[DERIVED_R0], measured.status[DERIVED_R0] = self.study.next_generation.r0(
+                    point, status
+                )
             if self._simulated:
                 self._simulate(values, self._start(point), status, fine, measured)
         if at_rest := self._of("equilibrium"):
@@ -148,7 +150,7 @@ class Evaluator:
         measured = self._measure(values, fine=True)
         slopes = {}
         if self._has_r0:
-            slopes[R0] = self.study.next_generation.derivatives(values, parameters)
+            slopes[DERIVED_R0] = self.study.next_generation.derivatives(values, parameters)
         if at_rest := self._of("equilibrium"):
             states = self.study.model.states
             point, _ = self._equilibria.most_infected_stable(values)

@@ -105,8 +105,9 @@ def _loaded(source: str) -> Any:
     binding.initialize_native_asmprinter()
     triple, cpu = binding.get_process_triple(), binding.get_host_cpu_name()
     features = binding.get_host_cpu_features().flatten()
+    effort = 2 if source.count("\n") < 4000 else 1  # at 2, the time grows faster than the code's length
     machine = binding.Target.from_triple(triple).create_target_machine(
-        cpu=cpu, features=features, opt=2, codemodel="jitdefault", jit=True
+        cpu=cpu, features=features, opt=effort, codemodel="jitdefault", jit=True
     )
     path = (
         cache_folder()

@@ -179,11 +179,11 @@ def _shifts(rows: pd.DataFrame) -> Iterator[Markup]:
         found = rows[moved & rows.verdict.str.startswith(f"ranks {direction}") & (rows[place] <= _LEADING)]
         for row in found.sort_values([place, "ST"])[:1].itertuples():
             before = "joint " * int((local == row.rank_local).sum() > 1) + ordinal(row.rank_local)
-            cause = row.verdict.partition(": ")[2]
+            cause = row.verdict.partition(": ")[2].partition(";")[0]
             parts = name_html(row.parameter), before, ordinal(row.rank_global), _CAUSES.get(cause, cause)
             yield _say("{} is {} by elasticity but {} by total index, because {}", *parts)
-    for row in rows[rows.verdict.str.contains(", though ")].nlargest(1, "ST").itertuples():
-        why = row.verdict.partition(", though ")[2]
+    for row in rows[rows.verdict.str.match("agree.*; ")].nlargest(1, "ST").itertuples():
+        why = _CAUSES[row.verdict.partition("; ")[2]]
         yield _say(
             "the elasticity misses most of the effect of {}, because {}", name_html(row.parameter), why
         )

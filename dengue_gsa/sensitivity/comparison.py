@@ -67,8 +67,7 @@ def _verdicts(table: pd.DataFrame, linear: Array) -> list[str]:
         passed, passed_by = passes[i], passes[:, i]
         wins_a_tie = passed.any() and not passed_by.any() and tied[i][passed > 0].all()
         if (same_rank and not wins_a_tie) or not (passed.any() or passed_by.any()):
-            caveat = _caveat(local[i], first[i], total[i], bend[i])
-            verdicts.append(("agree" if same_rank else "agree but for near ties") + caveat)
+            verdicts.append("agree" if same_rank else "agree but for near ties")
             continue
         rises = (
             np.count_nonzero(passed) + passed.sum() / 1e3
@@ -86,17 +85,20 @@ def _verdicts(table: pd.DataFrame, linear: Array) -> list[str]:
                 if bend[i] >= np.average(bend, weights=rivals) / 2
                 else "others are nonlinear"
             )
-        move = "agree, and wins a tie" if same_rank else "ranks higher" if rises else "ranks lower"
+        move = "agree, breaking a tie" if same_rank else "ranks higher" if rises else "ranks lower"
         verdicts.append(f"{move}: {why}")
-    return verdicts
+    caveats = map(_caveat, local, first, total, bend)
+    return [
+        v if not c or v.endswith(f": {c}") else f"{v}; {c}" for v, c in zip(verdicts, caveats, strict=True)
+    ]
 
 
 def _caveat(local: float, first: float, total: float, bend: float) -> str:
-    """A rank can hold while the local answer still misses most of what a parameter does."""
+    """Whatever its rank does, the local answer may miss most of what a parameter does."""
     if total - first > _LARGE and total > 2 * first:
-        return ", though it acts through interactions"
+        return "acts through interactions"
     if first - local > _LARGE and first > 2 * local and bend > np.log(2):
-        return ", though the response is nonlinear"
+        return "nonlinear response"
     return ""
 
 

@@ -28,3 +28,4 @@ if __name__ == "__main__":
         getattr(jobs, options.pop("job"))(jobs.Job(**options))
     except InputError as error:
         sys.exit(str(error))
+    gc.freeze()  # or leaving would walk through every object of every library

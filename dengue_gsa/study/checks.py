@@ -10,7 +10,7 @@ from dengue_gsa.language.errors import Place, Problems, listed
 from dengue_gsa.language.expression import ZERO, Expr, Program, names, substitute, symbol, walk
 from dengue_gsa.model.slips import check_disease_free
 from dengue_gsa.model.status import Status
-from dengue_gsa.study.study import R0, SIMULATED, Study
+from dengue_gsa.study.study import DERIVED_R0, R0, SIMULATED, Study
 
 
 def check_study(study: Study, document: Document, places: Mapping[str, Place], problems: Problems) -> None:
@@ -65,15 +65,13 @@ def _check_model(study: Study, document: Document, problems: Problems) -> None:
     start_is_given = set(disease_free.unknown) <= study.initial.keys()
     if not (disease_free.undetermined and study.next_generation.forced and start_is_given):
         check_disease_free(disease_free, study.values(), problems)
-    taken = R0 in study.parameters or R0 in study.formulas or R0 in study.model.equations
-    if (taken or R0 in study.outcomes) and not study.why_no_r0:
+    if (R0 in study.uncertain or R0 in study.outcomes) and not study.why_no_r0:
         place = document.place("outcomes" if R0 in study.outcomes else "parameters", R0)
-        problems.add(
-            place, "The name R0 is taken: it is derived from the model.", "Use another, such as R0_1."
-        )
-    for name, expr in study.outcomes.items():
+        cause = "The name R0 is taken in the tables: it is derived from the model."
+        problems.add(place, cause, "Use another, such as R0_assumed.")
+    for name, expr in study.outputs.items():
         place = document.place("outcomes", name)
-        if study.why_no_r0 and R0 in names(expr) and not taken:
+        if study.why_no_r0 and DERIVED_R0 in names(expr):
             problems.add(place, "This outcome uses R0, which the model does not define.", study.why_no_r0)
         if study.model.forced and any(node.op == "equilibrium" for node in walk([expr])):
             problems.add(place, "A model that uses t has no equilibrium.", "Use final(…) instead.")

@@ -7,7 +7,7 @@ from dengue_gsa.language.errors import Place, Problems, did_you_mean
 from dengue_gsa.language.expression import TIME, Expr, names, replace, substitute, symbol, walk
 from dengue_gsa.language.parser import Parsed
 from dengue_gsa.model.model import Model
-from dengue_gsa.study.study import MEASURES
+from dengue_gsa.study.study import MEASURES, R0
 
 
 class Scope:
@@ -58,7 +58,7 @@ class Scope:
             )
         elif any(node.op == "equilibrium" and TIME in names(node) for node in measures):
             self.problems.add(place, "An equilibrium has no time t.", "Remove t, or use final(…).")
-        elif moving := self._moving(replace([expr], dict.fromkeys(measures, symbol(" ")))[0]):
+        elif moving := self._moving(replace([expr], dict.fromkeys([*measures, symbol(R0)], symbol(" ")))[0]):
             self.problems.add(
                 place,
                 f"'{moving}' changes with time, but an outcome is one number.",

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from dengue_gsa.language import expression
 from dengue_gsa.language.errors import Problem
-from dengue_gsa.language.expression import TIME, Array, Expr, Program, substitute, symbol
+from dengue_gsa.language.expression import TIME, Array, Expr, Program, substitute, symbol, walk
 from dengue_gsa.model.disease_free import DiseaseFree
 from dengue_gsa.model.model import Meaning, Model
 from dengue_gsa.model.next_generation import NextGeneration
@@ -16,6 +17,7 @@ from dengue_gsa.model.status import Status
 from dengue_gsa.study.distributions import Distribution
 
 R0 = "R0"
+DERIVED_R0 = "the R0"  # its name in expressions, where a state or a parameter may be called R0 too
 SIMULATED = ("peak", "time_of_peak", "integral", "final")
 MEASURES = (*SIMULATED, "equilibrium")
 
@@ -129,8 +131,12 @@ class Study:
     @cached_property
     def outputs(self) -> dict[str, Expr]:
         """R0 where the model defines it, then the outcomes, with derived parameters written out."""
-        first = {} if self.why_no_r0 else {R0: symbol(R0)}
-        return first | dict(zip(self.outcomes, self.bind(list(self.outcomes.values())), strict=True))
+        exprs = self.bind(list(self.outcomes.values()))
+        if R0 not in self.parameters:
+            measures = {node: node for node in walk(exprs) if node.op in MEASURES}
+            exprs = expression.replace(exprs, {symbol(R0): symbol(DERIVED_R0), **measures})
+        first = {} if self.why_no_r0 else {R0: symbol(DERIVED_R0)}
+        return first | dict(zip(self.outcomes, exprs, strict=True))
 
     def values(self, rows: Array | None = None, names: Sequence[str] | None = None) -> dict[str, Array]:
         """A batch at the baseline, but for the columns of `rows` (by default, the uncertain parameters)."""

@@ -155,3 +155,13 @@ def test_age_structure_against_the_contact_matrix():
     study = study_from("parameters: {mu: 0.01, q: 0.2, g: 0.25}", model)
     assert dengue_gsa.r0(study) == pytest.approx(0.8 * np.abs(np.linalg.eigvals(contacts)).max())
     assert r0_elasticities(study).to_dict() == pytest.approx({"mu": 0, "q": 1, "g": -1}, abs=1e-12)
+
+
+def test_a_state_or_a_parameter_may_be_called_r0():
+    model = "equations: {I: b * I - g * I, R0: g * I}\ninfected: [I]\nnew_infections: {I: b * I}"
+    study = "parameters: {b: 1, g: 2}\ninitial: {I: 1}\nhorizon: 50\noutcomes: {y: R0 + final(R0)}"
+    study = study_from(study, model)
+    assert Evaluator(study)(study.values()).values[0] == pytest.approx([0.5, 2.5])
+    study = study_from("parameters: {b: 2 * R0 * g, g: 2, R0: 3}", model.replace("R0", "R"))
+    assert dengue_gsa.r0(study) == pytest.approx(6)
+    assert r0_elasticities(study).to_dict() == pytest.approx({"g": 0, "R0": 1})

@@ -226,3 +226,9 @@ def test_scenarios_and_sweeps_may_set_a_derived_parameter():
     found = results["scenarios"].set_index("scenario").value.to_dict()
     assert found == {"baseline": 12, "short": 6, "k=1": 3, "k=2.5": 1.2}
     assert results["published"].computed.tolist() == [12, -1]
+
+
+def test_a_parameter_that_acts_only_through_interactions_is_always_said_to():
+    verdicts = of(analysed(CIRCLE, ISHIGAMI), "comparison").verdict
+    assert "nonlinear response" in verdicts["b"]
+    assert "acts through interactions" in verdicts["c"]

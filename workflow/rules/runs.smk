@@ -7,6 +7,7 @@ rule sample:
         STUDY + "/runs/sobol-{key}/{blocks}.design.npz",
     log:
         STUDY + "/logs/sobol-{key}/{blocks}.design.log",
+    priority: 2
     resources:
         mem_mb=1000,
         runtime=20,
