@@ -1,4 +1,4 @@
-"""Outcomes by SciPy at a tight tolerance, from the model file's own text: no code of the engine takes part."""
+"""Outcomes by SciPy at a tight tolerance, from the model file's own text and none of the engine."""
 
 import numpy as np
 import sympy
@@ -12,17 +12,15 @@ def reference(study, values, start, watched, integrand, method="LSODA", atol=1e-
     names = [*model["equations"], *model.get("definitions", {}), *values, "t"]
     symbols = {name: sympy.Symbol(name) for name in names}
 
+    def parsed(text):
+        return sympy.parse_expr(text.replace("^", "**"), symbols | {"max": sympy.Max, "min": sympy.Min})
+
+    definitions = {symbols[name]: parsed(text) for name, text in model.get("definitions", {}).items()}
+
     def read(text):
-        expr = sympy.parse_expr(text.replace("^", "**"), symbols | {"max": sympy.Max, "min": sympy.Min})
-        for _ in model.get("definitions", {}):
-            expr = expr.subs(
-                {
-                    symbols[k]: sympy.parse_expr(
-                        v.replace("^", "**"), symbols | {"max": sympy.Max, "min": sympy.Min}
-                    )
-                    for k, v in model["definitions"].items()
-                }
-            )
+        expr = parsed(text)
+        for _ in definitions:
+            expr = expr.subs(definitions)
         return expr.subs({symbols[name]: value for name, value in values.items()})
 
     t, x = symbols["t"], [symbols[state] for state in model["equations"]]

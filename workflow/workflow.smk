@@ -46,6 +46,7 @@ include: "rules/pages.smk"
 
 
 onstart:
+    print(PLAN.warnings(), end="", file=sys.stderr)
     PROGRESS.start()
 
 

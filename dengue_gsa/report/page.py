@@ -16,7 +16,6 @@ from dengue_gsa.report.listings import TITLES, listings, rows_of
 from dengue_gsa.report.numerals import significant
 from dengue_gsa.report.rendering import render
 from dengue_gsa.results import Results
-from dengue_gsa.sensitivity.sobol import PARTS
 from dengue_gsa.storage import write_text
 from dengue_gsa.study.study import R0, SIMULATED
 
@@ -74,7 +73,6 @@ def _design(results: Results) -> dict[str, object]:
         "uncertain": d,
         "blocks": blocks,
         "runs": blocks * (d + groups + 2 + d * ("second_order" in study.get("methods", ()))),
-        "parts": min(PARTS, blocks),
         "incomplete": "runs_completed" in set(failed_checks(results).check),
         "simulated": any(node.op in SIMULATED for node in walk(outcomes)),
     }

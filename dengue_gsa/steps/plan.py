@@ -129,11 +129,13 @@ class Plan:
         stamps = [plan.stamp for plan in self.studies.values()]
         return [*stamps, *self.each(*tables), *(self.prefix + table for table in tables), *pages]
 
+    def warnings(self) -> str:
+        return "".join(f"Warning: {w}\n" for plan in self.studies.values() for w in plan.study.warnings)
+
     def closing_words(self) -> str:
         """Warnings about the input, the checks that failed, and where to look."""
         lines = []
         for name, plan in self.studies.items():
-            lines += [f"Warning: {warning}" for warning in plan.study.warnings]
             failed: dict[tuple[str, str], list[str]] = {}
             for row in _rows(Path(plan.folder, "tables", "diagnostics.csv")):
                 if row["passed"] == "false":
@@ -147,7 +149,7 @@ class Plan:
                         f"{name}: control strategy {row['strategy']} has no answer. {row['message']}"
                     )
         first = Path(self.prefix, "tables" if self.config.tables_only else "index.html")
-        return "\n".join([*lines, f"Results: {first.absolute()}"])
+        return self.warnings() + "\n".join([*lines, f"Results: {first.absolute()}"])
 
 
 def _rows(path: Path) -> list[dict[str, str]]:

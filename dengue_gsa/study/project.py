@@ -43,11 +43,18 @@ def _overlaid(config: Config, document: Document) -> Config:
     for key, least, most in (("dpi", 50, 1200), ("shard_runs", 1, 100_000_000)):
         with problems.collecting():
             values[key] = whole_number(getattr(form, key), document.place(key), least, most)
+    with problems.collecting():
+        _refuse_braces(form.results, document.place("results"))
     sampling = read_sampling(form, document, config.sampling, problems)
     problems.check()
     return replace(
         config, sampling=sampling, **{k: v for k, v in values.items() if k in form.model_fields_set}
     )
+
+
+def _refuse_braces(name: str, place: Place) -> None:
+    if "{" in name or "}" in name:
+        raise place.error(f"Snakemake reads the braces in '{name}' as a pattern.", "Use a name without them.")
 
 
 def project_config(study: Path) -> Path | None:
@@ -88,6 +95,7 @@ def load_studies(
             if path.stem.casefold() in taken or not path.stem.strip("."):
                 cause = f"The results folder already has a use for the name '{path.stem}'."
                 raise place.error(cause, "List each study once, and give each file a name of its own.")
+            _refuse_braces(path.stem, place)
             studies[path] = load_study(path, defaults, place)
     problems.check()
     return studies

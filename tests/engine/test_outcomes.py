@@ -82,7 +82,11 @@ def seasonal(sigma, horizon=730, mu=0.001, watched="I"):
         parameters: {{beta: 0.5, a: 0.3, mu: {mu}, gamma: 0.2, sigma: {sigma}}}
         initial: {{I: 1e-6}}
         horizon: {horizon}
-        outcomes: {{peak: peak({watched}), when: time_of_peak({watched}), all: integral(infection), last: final(I)}}
+        outcomes:
+          peak: peak({watched})
+          when: time_of_peak({watched})
+          all: integral(infection)
+          last: final(I)
         """,
         SEASONAL,
     )

@@ -44,29 +44,87 @@ def test_bundled_r0(name, scenario, expected, tolerance):
     assert dengue_gsa.r0(study, study.scenarios.get(scenario)) == pytest.approx(expected, rel=tolerance)
 
 
-# fmt: off
 @pytest.mark.parametrize(
     ("name", "scenario", "expected"),
     [
         ("outbreak", None, {"biting_rate": 1, "lifespan": 0.5 + 0.5 * 10 / 24}),
-        ("ouedraogo2023", None, {"Lambda": 0.5, "A": 0.5, "alpha_1": 0.5, "alpha_2": 0.5, "mu_V": -1,
-                                 "gamma_H": -2 / 7, "mu_H": -5 / 7}),
-        ("ojo2018", None, {"b": 1, "pi_h": 0.5, "pi_v": 0.5, "beta_hv": 0.5, "beta_vh": 0.5,
-                           "sigma_h": 0.000102208, "sigma_v": 0.045031056, "gamma_m": 0.308510638,
-                           "theta_c": 0.112577640, "mu_h": -0.500203907, "mu_v": -0.990964521,
-                           "tau_h": -0.497411244, "delta_h": -0.002487056, "delta_v": -0.029220779,
-                           "C_a": -0.095744681, "C_m": -0.350189353}),
-        ("mahato2018", None, {"beta": 0.5, "beta_M": 0.5, "mu_m": -0.5, "eta": -0.147058824,
-                              "theta": 0.029411765, "mu_h": -0.271493213, "mu_d": -0.264705882,
-                              "B_H": 0.235294118, "delta": -0.081447964}),
-        ("yoda2024", None, {"beta_H": 0.5, "beta_V": 0.5, "mu_V": -0.5, "eta": 0.136363636,
-                            "theta": -0.023809524, "gamma_1": -0.098214286, "gamma_2": -0.107142857,
-                            "mu_H": -0.431006494}),
-        ("yoda2024", "table_2", {"eta": 0.285714285, "theta": -0.00020842, "gamma_2": -0.089233609,
-                                 "gamma_1": -0.069566023, "mu_H": -0.626914654}),
+        (
+            "ouedraogo2023",
+            None,
+            {
+                "Lambda": 0.5,
+                "A": 0.5,
+                "alpha_1": 0.5,
+                "alpha_2": 0.5,
+                "mu_V": -1,
+                "gamma_H": -2 / 7,
+                "mu_H": -5 / 7,
+            },
+        ),
+        (
+            "ojo2018",
+            None,
+            {
+                "b": 1,
+                "pi_h": 0.5,
+                "pi_v": 0.5,
+                "beta_hv": 0.5,
+                "beta_vh": 0.5,
+                "sigma_h": 0.000102208,
+                "sigma_v": 0.045031056,
+                "gamma_m": 0.308510638,
+                "theta_c": 0.112577640,
+                "mu_h": -0.500203907,
+                "mu_v": -0.990964521,
+                "tau_h": -0.497411244,
+                "delta_h": -0.002487056,
+                "delta_v": -0.029220779,
+                "C_a": -0.095744681,
+                "C_m": -0.350189353,
+            },
+        ),
+        (
+            "mahato2018",
+            None,
+            {
+                "beta": 0.5,
+                "beta_M": 0.5,
+                "mu_m": -0.5,
+                "eta": -0.147058824,
+                "theta": 0.029411765,
+                "mu_h": -0.271493213,
+                "mu_d": -0.264705882,
+                "B_H": 0.235294118,
+                "delta": -0.081447964,
+            },
+        ),
+        (
+            "yoda2024",
+            None,
+            {
+                "beta_H": 0.5,
+                "beta_V": 0.5,
+                "mu_V": -0.5,
+                "eta": 0.136363636,
+                "theta": -0.023809524,
+                "gamma_1": -0.098214286,
+                "gamma_2": -0.107142857,
+                "mu_H": -0.431006494,
+            },
+        ),
+        (
+            "yoda2024",
+            "table_2",
+            {
+                "eta": 0.285714285,
+                "theta": -0.00020842,
+                "gamma_2": -0.089233609,
+                "gamma_1": -0.069566023,
+                "mu_H": -0.626914654,
+            },
+        ),
     ],
 )
-# fmt: on
 def test_bundled_elasticities(name, scenario, expected):
     study = bundled_study(name)
     found = r0_elasticities(study.variant(study.scenarios.get(scenario, {})))
@@ -85,7 +143,9 @@ def test_textbook_r0_and_elasticities(name):
     assert r0_elasticities(study).to_dict() == pytest.approx(exact, abs=1e-10)
 
 
-@pytest.mark.parametrize(("name", "parameter", "critical"), [("logistic vectors", "r", 0.1), ("aquatic stage", "phi", 0.4125)])
+@pytest.mark.parametrize(
+    ("name", "parameter", "critical"), [("logistic vectors", "r", 0.1), ("aquatic stage", "phi", 0.4125)]
+)
 def test_vectors_that_die_out_have_no_r0(name, parameter, critical):
     book = MODELS[name]
     factors = np.array([1e-3, 0.5, 0.999, 1.001, 1.1, 1e3])
@@ -148,7 +208,8 @@ def test_age_structure_against_the_contact_matrix():
     contacts = np.random.default_rng(1).uniform(0.1, 1, (6, 6)).round(3)
     force = [" + ".join(f"{c} * I{j}" for j, c in enumerate(row)) for row in contacts]
     model = "equations:\n" + "".join(
-        f"  S{i}: mu - q * ({f}) * S{i} - mu * S{i}\n  I{i}: q * ({f}) * S{i} - g * I{i}\n" for i, f in enumerate(force)
+        f"  S{i}: mu - q * ({f}) * S{i} - mu * S{i}\n  I{i}: q * ({f}) * S{i} - g * I{i}\n"
+        for i, f in enumerate(force)
     )
     model += "infected: [I0, I1, I2, I3, I4, I5]\nnew_infections:\n"
     model += "".join(f"  I{i}: q * ({f}) * S{i}\n" for i, f in enumerate(force))
