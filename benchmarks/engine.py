@@ -1,6 +1,6 @@
 """The engine against odeint and heyoka on one core, at equal measured error: python benchmarks/engine.py
 
-Each solver takes the fastest of its settings whose error, in 99 runs of 100, is within 1e-5 on every outcome.
+Ours runs as shipped. Each peer takes its fastest setting whose error, in 99 runs of 100, is within 1e-5.
 """
 
 import sys
@@ -39,24 +39,13 @@ def microseconds(solve, rows):
     return min(times) * 1e6
 
 
-def loosest(make, rows, truth, tolerances):
+def loosest(make, rows, truth):
     """The solver at the first tolerance that is accurate enough, with that tolerance and its error."""
-    for tolerance in tolerances:
+    for tolerance in TOLERANCES:
         solve = make(tolerance)
         if (found := error(solve(rows), truth)) <= ALLOWED:
             return solve, tolerance, found
     return None
-
-
-def ours(evaluator, tolerance):
-    def solve(rows):
-        usual, simulator.RTOL = simulator.RTOL, tolerance
-        try:
-            return evaluator(evaluator.study.values(rows)).values
-        finally:
-            simulator.RTOL = usual
-
-    return solve
 
 
 def compare(name):
@@ -65,7 +54,7 @@ def compare(name):
     design = Layout.of(study).rows(sobol_bases(study, 0, 2048))[:16384]
     rows = sobol_bases(study, 0, 256)[:, : len(study.uncertain)]
     truth = with_odeint(system, rows, 1e-13, 20_000, compiled=True)
-    families = {"dengue-gsa": {"": partial(ours, evaluator)}}
+    families = {}
     for label, compiled in (("odeint", False), ("odeint, Numba right-hand side", True)):
         families[label] = {
             f", {points} times": lambda tol, p=points, c=compiled: partial(
@@ -79,13 +68,14 @@ def compare(name):
                 f", {lanes} lanes": partial(heyoka_solver, system, lanes=lanes, peaks=peaks)
                 for lanes in (8, 16, 32)
             }
-    shipped = ours(evaluator, simulator.RTOL)
+
+    def shipped(rows):
+        return evaluator(study.values(rows)).values
+
     usual_error = error(shipped(rows), truth)
-    lines = [("dengue-gsa as shipped", microseconds(shipped, design), usual_error, f"{simulator.RTOL:g}")]
+    lines = [("dengue-gsa", microseconds(shipped, design), usual_error, f"{simulator.RTOL:g}")]
     for label, settings in families.items():
-        # Looser than 1e-5, our solver distrusts its peaks and solves again, which is slower.
-        tolerances = TOLERANCES[2:] if label == "dengue-gsa" else TOLERANCES
-        tried = {key: loosest(make, rows, truth, tolerances) for key, make in settings.items()}
+        tried = {key: loosest(make, rows, truth) for key, make in settings.items()}
         passing = {key: found for key, found in tried.items() if found}
         timed = [(label, microseconds(f, design), e, f"{tol:g}{key}") for key, (f, tol, e) in passing.items()]
         lines.append(min(timed, key=lambda line: line[1]))
@@ -97,7 +87,7 @@ def compare(name):
 
 
 if __name__ == "__main__":
-    print("| study | solver | setting | error | µs a run | against ours as shipped |\n" + "| --- " * 6 + "|")
+    print("| study | solver | setting | error | µs a run | against ours |\n" + "| --- " * 6 + "|")
     with threadpool_limits(1):
         for study_name in sys.argv[1:] or ["outbreak", "yoda2024", "ojo2018"]:
             compare(study_name)

@@ -186,11 +186,16 @@ class DiseaseFree:
         self.contradicted = [s for s, off in zip(self._checked, self._off(point)[0], strict=True) if off]
 
     def _prefer_equations(self, baseline: Values) -> None:
-        """Derive a stated state that linear equations fix anyway: typed as a number, it would not move."""
+        """Derive a stated state that the equations fix anyway: typed as a number, it would not move."""
         before = len(self._stated)
         for states in self._split(self._rates) if not self.contradicted else []:
             block = _Block({state: self._rates[state] for state in states}, stated=False)
-            if block.linear and set(states) & set(self._checked) and block.stability(self._baseline)[0] == 0:
+            if set(states).isdisjoint(self._checked) or not (block.linear or block.explore(self._baseline)):
+                continue
+            x, status = block.root(self._baseline)
+            if status[0] == 0 and np.allclose(
+                x[0], [self._baseline[s][0] for s in states], rtol=1e-4, atol=0
+            ):
                 self._stated = {s: expr for s, expr in self._stated.items() if s not in states}
         if len(self._stated) < before:
             self._arrange(baseline)

@@ -1,10 +1,13 @@
 """The parts of a study and its Sobol' runs, brought together as its results."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
 from dengue_gsa.dynamics.published import published_table
+from dengue_gsa.language.errors import Problem
 from dengue_gsa.results import Results, versions
 from dengue_gsa.sensitivity.analysis import RunReader, global_tables
 from dengue_gsa.steps.parts import has_design
@@ -15,7 +18,7 @@ from dengue_gsa.tables import COLUMNS, Tables, joined, table
 
 
 def assemble(study: Study, parts: Sequence[Tables], read_runs: RunReader) -> Results:
-    notes = [("input", " ".join(str(warning).split())) for warning in study.warnings]
+    notes = [("input", _one_line(warning)) for warning in study.warnings]
     checks = []
     if study.declared_model and R0 not in study.outputs:
         notes.append((R0, f"There is no R0. {study.why_no_r0}"))
@@ -41,3 +44,9 @@ def assemble(study: Study, parts: Sequence[Tables], read_runs: RunReader) -> Res
     )
     tables = {name: table(name) for name in ALWAYS_WRITTEN} | tables
     return Results(study.name, {n: tables[n] for n in COLUMNS if n in tables}, study.source, versions())
+
+
+def _one_line(warning: Problem) -> str:
+    """Without the file's folder, so that tables do not depend on where a study was run."""
+    place = replace(warning.place, file=Path(warning.place.file).name)
+    return f"{place}: {warning.cause} {warning.remedy}"

@@ -10,6 +10,7 @@ from dengue_gsa.language.errors import Place, Problems, listed
 from dengue_gsa.language.expression import ZERO, Expr, Program, names, substitute, symbol, walk
 from dengue_gsa.model.slips import check_disease_free
 from dengue_gsa.model.status import Status
+from dengue_gsa.study.ranges.units import time_unit_of
 from dengue_gsa.study.study import DERIVED_R0, R0, SIMULATED, Study
 
 
@@ -108,8 +109,6 @@ def _check_start(study: Study, document: Document, problems: Problems) -> None:
 
 
 def _warn_of_units(study: Study, places: Mapping[str, Place], problems: Problems) -> None:
-    from dengue_gsa.study.ranges.units import time_unit_of
-
     if not (expected := time_unit_of(study.model.time_unit)):
         return
     for name, place in places.items():

@@ -11,7 +11,10 @@ from dengue_gsa.language.errors import Place, Problems, did_you_mean, listed
 from dengue_gsa.language.parser import Parsed, checked_name, parse, parse_number
 from dengue_gsa.study import distributions
 from dengue_gsa.study.forms import ParameterForm, StudyFile
+from dengue_gsa.study.ranges import match_name, plain_name, read_ranges
 from dengue_gsa.study.study import Parameter
+
+UNUSED_ROW = "The study never uses"
 
 
 @dataclass(frozen=True)
@@ -49,8 +52,6 @@ def read_entries(
 def _table_entries(
     path: Path, asked_at: Place, known: set[str], own: Mapping[str, Entry], problems: Problems
 ) -> dict[str, Entry]:
-    from dengue_gsa.study.ranges import match_name, plain_name, read_ranges
-
     before = len(problems.errors)
     rows = read_ranges(path, asked_at, problems)
     if len(problems.errors) > before:  # or each unread row would be reported again as missing
@@ -77,7 +78,7 @@ def _table_entries(
         entries[name] = entry
     for count, row in enumerate(row for i, row in enumerate(rows) if i not in found):
         hint = did_you_mean(plain_name(row.name), known) if count < 50 else ""
-        problems.warn(row.place, f"The study never uses '{row.name}'.", f"{hint}The row is left out.")
+        problems.warn(row.place, f"{UNUSED_ROW} '{row.name}'.", f"{hint}The row is left out.")
     return entries
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from dengue_gsa.bundled import bundled
 from dengue_gsa.language.definitions import parse_block, written_out
 from dengue_gsa.language.document import Document, read_document
-from dengue_gsa.language.errors import InputError, Place, Problems, did_you_mean
+from dengue_gsa.language.errors import InputError, Place, Problems, did_you_mean, nearest
 from dengue_gsa.language.expression import Expr, names
 from dengue_gsa.language.forms import fill
 from dengue_gsa.language.parser import Parsed, parse
@@ -19,7 +19,8 @@ from dengue_gsa.model.reader import read_model
 from dengue_gsa.study import blocks
 from dengue_gsa.study.checks import check_study
 from dengue_gsa.study.forms import StudyFile
-from dengue_gsa.study.parameters import Entry, read_entries, used_by
+from dengue_gsa.study.parameters import UNUSED_ROW, Entry, read_entries, used_by
+from dengue_gsa.study.ranges import plain_name
 from dengue_gsa.study.scope import Scope
 from dengue_gsa.study.study import MEASURES, R0, Parameter, Sampling, Study
 
@@ -153,20 +154,18 @@ def _check_parameters(
             if name in model.equations:
                 what, remedy = "a state", "Give its starting value under 'initial'."
             problems.add(entry.place, f"'{name}' is {what} of the model, not a parameter.", remedy)
-    for name in model.parameters:
-        if name not in entries:
-            written = model.where_written(name)
-            hint = did_you_mean(name, [*spare, *model.states, *model.definitions, *entries])
-            place = next((entries[n].place for n in spare if f"'{n}'" in hint), None)
-            if place:
-                cause = f"The model has no parameter of this name, and its '{name}' has no value."
-                problems.add(place, cause, f"Did you mean '{name}'? Use one spelling here and at {written}.")
-            else:
-                problems.add(
-                    document.place("parameters"),
-                    f"The parameter '{name}' ({written}) has no value.",
-                    f"Add it here, or correct the model. {hint}",
-                )
+    # What the study gives but never uses, in its own entries or in a table, may be a misspelling.
+    unused = {plain_name(w.place.key): w.place for w in problems.warnings if w.cause.startswith(UNUSED_ROW)}
+    unused |= {name: entries[name].place for name in spare}
+    for count, name in enumerate(name for name in model.parameters if name not in entries):
+        written = model.where_written(name)
+        if count < 20 and (misspelt := nearest(name, unused)):
+            cause = f"The model has no parameter '{misspelt}', and its '{name}' has no value."
+            problems.add(unused[misspelt], cause, f"Did you mean '{name}'? Spell it as at {written}.")
+        else:
+            hint = did_you_mean(name, [*model.states, *model.definitions, *entries]) if count < 20 else ""
+            cause = f"The parameter '{name}' ({written}) has no value."
+            problems.add(document.place("parameters"), cause, f"Add it here, or correct the model. {hint}")
 
 
 def _check_unused(

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import sympy
@@ -226,3 +228,9 @@ def test_a_state_or_a_parameter_may_be_called_r0():
     study = study_from("parameters: {b: 2 * R0 * g, g: 2, R0: 3}", model.replace("R0", "R"))
     assert dengue_gsa.r0(study) == pytest.approx(6)
     assert r0_elasticities(study).to_dict() == pytest.approx({"g": 0, "R0": 1})
+
+
+def test_a_nonlinear_state_typed_as_a_number_moves_too():
+    book = MODELS["logistic vectors"]
+    stated = replace(book, model=book.model + "disease_free: {S_V: 225000}")
+    assert r0_elasticities(stated.study())[["K", "r"]].tolist() == pytest.approx([0.5, 0.5 * 0.1 / 0.3])

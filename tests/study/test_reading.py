@@ -175,6 +175,12 @@ def test_a_range_table_is_overridden_and_its_spare_rows_reported(tmp_path):
     assert "Did you mean 'mu'" in str(warning)
 
 
+def test_a_misspelt_row_is_named_when_its_parameter_is_missing(tmp_path):
+    (tmp_path / "ranges.csv").write_text("name,value\nbeta,0.5\non,0.2\nno,0.25\nMu,1e-4\nN,1000\n")
+    with pytest.raises(InputError, match=r"(?s)ranges.csv, line 5.*Did you mean 'mu'"):
+        load(tmp_path, "model: model.yaml\nranges: ranges.csv")
+
+
 def laughs():
     lines = ["a0: &a0 [x, x, x, x, x, x, x, x, x]"]
     return "\n".join(lines + [f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]" for i in range(1, 12)])

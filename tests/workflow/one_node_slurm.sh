@@ -1,5 +1,6 @@
 #!/bin/sh
-# Runs a command beside a one-node SLURM. Start it with `unshare --net`, so that only loopback exists.
+# Runs a command beside a one-node SLURM. Start it with `unshare --net --mount`,
+# so that only loopback exists and the machine's own /etc/slurm is left alone.
 # Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 set -eu
 ip link set lo up
@@ -9,8 +10,9 @@ chmod 755 "$state"
 mkdir "$state/ctld" "$state/d"
 host=$(hostname -s)
 # Written before any client runs, or the client would look for a controller in DNS.
-export SLURM_CONF="$state/slurm.conf"
-cat >"$SLURM_CONF" <<CONF
+# It must be in the usual place, since Snakemake's jobs do not inherit SLURM_CONF.
+mount --bind "$state" /etc/slurm
+cat >/etc/slurm/slurm.conf <<CONF
 ClusterName=test
 SlurmctldHost=$host(127.0.0.1)
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny

@@ -14,8 +14,10 @@ def test_a_cluster_gives_the_tables_of_a_local_run(clone):
         "studies: [outbreak]\nlhs_samples: 200\nsobol_samples: 2048\nshard_runs: 12000\ntables_only: true"
     )
     (clone.folder / "config/config.yaml").write_text(config)
-    cluster = ("unshare", "--net", "sh", str(Path(__file__).with_name("one_node_slurm.sh")))
-    said = clone(*cluster, "snakemake", "--profile", "profiles/slurm")
+    cluster = ("unshare", "--net", "--mount", "sh", str(Path(__file__).with_name("one_node_slurm.sh")))
+    said = clone(
+        *cluster, "snakemake", "--profile", "profiles/slurm", "--slurm-init-seconds-before-status-checks=3"
+    )
     assert said.count("SLURM jobid") >= 8
     clone("snakemake", "--cores", "2", "--config", "results=local")
     assert clone.tables("results/outbreak") == clone.tables("local/outbreak")

@@ -1,0 +1,43 @@
+"""Reading a model and study of the usual size, and of 10 and 100 times it: python benchmarks/reading.py"""
+
+import time
+
+import yaml
+
+from dengue_gsa.language.document import parse_document
+from dengue_gsa.study.reader import read_study
+from dengue_gsa.study.study import Sampling
+
+
+def towns(count):
+    """SEIR in a chain of towns, each with four states and three parameters."""
+    equations, infections, parameters = {}, {}, {"mu": 1e-4}
+    for i in range(count):
+        infections[f"E{i}"] = f"beta{i} * S{i} * (I{i} + 0.1 * I{max(i - 1, 0)})"
+        equations[f"S{i}"] = f"mu - {infections[f'E{i}']} - mu * S{i}"
+        equations[f"E{i}"] = f"{infections[f'E{i}']} - (sigma{i} + mu) * E{i}"
+        equations[f"I{i}"] = f"sigma{i} * E{i} - (gamma{i} + mu) * I{i}"
+        equations[f"R{i}"] = f"gamma{i} * I{i} - mu * R{i}"
+        parameters |= {f"beta{i}": {"baseline": 0.5, "spread": 0.2}, f"sigma{i}": 0.2, f"gamma{i}": 0.2}
+    model = {
+        "equations": equations,
+        "infected": [s for s in equations if s[0] in "EI"],
+        "new_infections": infections,
+    }
+    return yaml.safe_dump({"model": model, "parameters": parameters})
+
+
+def seconds(work):
+    began = time.process_time()
+    work()
+    return time.process_time() - began
+
+
+if __name__ == "__main__":
+    print("| states | read and checked, s | against PyYAML's safe_load |\n" + "| --- " * 3 + "|")
+    for size in (2, 20, 200):
+        text = towns(size)
+        ours = min(
+            seconds(lambda t=text: read_study(parse_document(t, ""), "", None, Sampling())) for _ in range(3)
+        )
+        print(f"| {4 * size} | {ours:.3f} | {ours / seconds(lambda t=text: yaml.safe_load(t)):.1f} |")
