@@ -48,6 +48,5 @@ if __name__ == "__main__":
     for function_name in FUNCTIONS:
         for size in (1024, 4096, 16384):
             hits, width = measure(function_name, size, 200)
-            print(
-                f"| {function_name} | {size} | {hits.mean():.0%} | {hits.mean(axis=0).min():.0%} | {width:.2f} |"
-            )
+            worst = hits.mean(axis=0).min()
+            print(f"| {function_name} | {size} | {hits.mean():.0%} | {worst:.0%} | {width:.2f} |")

@@ -1,6 +1,5 @@
 # Reads and validates every study before any job starts, then includes the rules.
 # A Snakefile needs only to include this file and ask for TARGETS.
-import os
 import sys
 
 from dengue_gsa import InputError
@@ -11,8 +10,8 @@ from dengue_gsa.storage import code_digest
 try:
     PLAN = Plan(config)
 except InputError as error:
-    print(error, file=sys.stderr, flush=True)
-    os._exit(2)  # any exception, SystemExit too, would be wrapped in a traceback
+    print(error, file=sys.stderr)  # raised, it would be wrapped in a traceback
+    sys.exit(2)
 
 TARGETS = PLAN.targets
 PROGRESS = Progress(PLAN)

@@ -150,17 +150,24 @@ class Simulator:
         lost = (runs.report[:, driver.TROUGH] > 0) | (runs.status == Status.DIVERGED) | negative_cases
         again(lost, min(rtol, 1e-9), relative)
         if rtol > FINE_RTOL:
-            flat = self._flat_peak(runs, times[-1], rtol)
+            flat = _flat_peak(runs, times[-1])
             again(flat & ~lost, FINE_RTOL, self._floors)
             again(flat & lost, FINE_RTOL, relative)
         runs.peaks[runs.status != 0] = np.nan
         return runs
 
-    def _flat_peak(self, runs: Runs, horizon: float, rtol: float) -> Array:
-        """An error in height moves a peak further in time the flatter it is."""
-        height, when, curvature, last = np.moveaxis(runs.peaks, 2, 0)
-        inside = (when > 0) & (when < horizon) & (height - last > 0.3 * PLATEAU * np.abs(height))
-        return (inside & (rtol * np.abs(height) > 1e-5 * curvature * when**2)).any(axis=1)
+
+def _flat_peak(runs: Runs, horizon: float) -> Array:
+    """An error in height moves a peak further in time the flatter it is.
+
+    As measured, the time's relative error is up to the tolerance over `sharpness`; and six times that for a
+    slight overshoot of the final level, where steps are long. The limits keep it to a few times 1e-6.
+    """
+    height, when, curvature, last = np.moveaxis(runs.peaks, 2, 0)
+    with np.errstate(all="ignore"):
+        sharpness, overshoot = curvature * when**2 / np.abs(height), (height - last) / np.abs(height)
+    inside = (when > 0) & (when < horizon) & (overshoot > 0.3 * PLATEAU)
+    return (inside & (sharpness < np.where(overshoot < 0.02, 1, 0.2))).any(axis=1)
 
 
 def trajectories(model: Model, values: Values, start: Array, times: Array) -> tuple[Array, Array]:

@@ -170,7 +170,7 @@ class Program:
                     known[node] = np.asarray(values[node.name], float) if node.name else node.value
                 for arg in spent:
                     del known[arg]
-        shape = np.broadcast_shapes(*{np.shape(value) for value in values.values()})
+        shape = np.broadcast_shapes(*{getattr(value, "shape", ()) for value in values.values()})
         result = np.empty((len(self._roots), *shape))
         for i, root in enumerate(self._roots):
             result[i] = known[root]

@@ -199,3 +199,14 @@ def test_elasticities_of_a_stiff_model_against_differences_of_scipy():
 def test_an_output_with_a_kink_at_the_baseline_has_no_elasticity_there():
     study = one_equation("0 * x", "{y: 'final(x)'}", start="'max(k, 1) * a'", parameters="{k: 1, a: 2}")
     np.testing.assert_allclose(elasticity_table(Evaluator(study, ["y"])).elasticity, [np.nan, 1], atol=1e-8)
+
+
+def test_the_time_of_a_slight_overshoot_is_accurate_too():
+    source = bundled_study("ouedraogo2023").source | {"initial": {"I_H": 10}, "horizon": 365}
+    study = dengue_gsa.load_study(source | {"outcomes": {"when": "time_of_peak(I_H)"}})
+    x = latin_hypercube(study)[:40]
+    found = evaluate_rows(Evaluator(study, ["when"]), x).values[:, 0]
+    samples = [study.variant(dict(zip(study.uncertain, row, strict=True))) for row in x]
+    np.testing.assert_allclose(
+        found, [expected(s, "I_H", "I_H", method="DOP853")[1] for s in samples], rtol=1e-5
+    )
