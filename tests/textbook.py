@@ -115,6 +115,29 @@ MODELS = {
         {"mu": 4e-5, "N": 1e5, "a": 0.3, "c": 0.3, "gamma": 0.15, "eggs": 2, "K": 3e5}
         | {"m": 0.08, "d": 0.2, "nu": 0.1},
     ),
+    "twin_patches": (  # alike, so that each rests where it would alone
+        ",".join(
+            f"S{i}: mu*N - a*S{i}*Y{i}/(S{i} + I{i} + R{i}) - mu*S{i} + m*(S{j} - S{i}),"
+            f"I{i}: a*S{i}*Y{i}/(S{i} + I{i} + R{i}) - (gamma + mu)*I{i} + m*(I{j} - I{i}),"
+            f"R{i}: gamma*I{i} - mu*R{i} + m*(R{j} - R{i}),"
+            f"X{i}: nu*M - c*X{i}*I{i}/(S{i} + I{i} + R{i}) - nu*X{i},"
+            f"Y{i}: c*X{i}*I{i}/(S{i} + I{i} + R{i}) - nu*Y{i}"
+            for i, j in ((1, 2), (2, 1))
+        ),
+        "I1, Y1, I2, Y2",
+        ",".join(
+            f"I{i}: a*S{i}*Y{i}/(S{i} + I{i} + R{i}), Y{i}: c*X{i}*I{i}/(S{i} + I{i} + R{i})" for i in (1, 2)
+        ),
+        {"mu": 4e-5, "N": 1e5, "M": 5e5, "a": 0.2, "c": 0.2, "gamma": 0.14, "nu": 0.1, "m": 0.005},
+    ),
+    "deadly_host_vector": (  # deaths raise the bites on each survivor, and the bifurcation is backward
+        "S: A - C*(L + Y)*S/(S + E + I + R) - mu*S, E: C*(L + Y)*S/(S + E + I + R) - (s + mu)*E,"
+        "I: s*E - (tau + mu + d)*I, R: tau*I - mu*R, X: B - C*(E + I)*X/(S + E + I + R) - nu*X,"
+        "L: C*(E + I)*X/(S + E + I + R) - (q + nu)*L, Y: q*L - nu*Y",
+        "E, I, L, Y",
+        "E: C*(L + Y)*S/(S + E + I + R), L: C*(E + I)*X/(S + E + I + R)",
+        {"A": 10, "mu": 0.02, "s": 0.5, "tau": 0.2, "d": 2, "B": 60, "nu": 0.02, "q": 0.2, "C": 0.03},
+    ),
     "logistic_host": (
         "S: r*(S + I)*(1 - (S + I)/K) - beta*S*I - mu*S, I: beta*S*I - (mu + d)*I",
         "I",

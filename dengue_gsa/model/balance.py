@@ -67,16 +67,27 @@ class Balance:
                 x[:, members] *= factor[:, None]
         return x
 
-    def relax(self, values: Values, x: Array, rounds: int, rising: int = 0) -> Array:
+    def settle_uninfected(self, values: Values, x: Array) -> Array:
+        """One step of Newton's method on the uninfected states, with the infected ones held."""
+        x, well = x.copy(order="K"), ~self.infected
+        slopes = self.jacobian(self.at(values, x))[:, well][:, :, well]
+        target = x[:, well] - solve(slopes, self.residuals(values, x)[0][:, well, None])[..., 0]
+        x[:, well] = np.select([target > 0, target <= 0], [target, x[:, well] / 10], x[:, well])
+        return x
+
+    def relax(self, values: Values, x: Array, rounds: int, rising: int = 0, solving: bool = False) -> Array:
         """Bring states to the right order of magnitude, by multiplying each by its gains over its losses.
 
         The uninfected states adjust first, so infection that starts too high comes down and does not dip.
         In the first `rising` rounds it may only rise, so that a state in other units (bacteria) starts high.
+        States that trade fast (patches) keep gains near losses at any level: `solving` moves those too.
         """
         x = np.asfortranarray(x)
         with np.errstate(all="ignore"):
             for i in range(rounds):
                 for moving in (~self.infected, ~self.infected, self.infected):
+                    if solving and moving is self.infected:
+                        x = self.settle_uninfected(values, x)
                     x = self.keep_totals(values, x)
                     net, both = np.split(self._flows(self.at(values, x)), 2, axis=1)
                     ratio = np.abs((both + net)[:, moving] / (both - net)[:, moving])

@@ -15,7 +15,7 @@ from dengue_gsa.language.calculus import jacobian
 from dengue_gsa.language.expression import ZERO, Array, Expr, Program, columns
 from dengue_gsa.model.balance import FLOOR, PULL, Balance
 from dengue_gsa.model.disease_free import DiseaseFree
-from dengue_gsa.model.matrices import blocks, solve
+from dengue_gsa.model.matrices import blocks, decays, solve
 from dengue_gsa.model.model import Values, select
 from dengue_gsa.model.status import Status
 
@@ -113,9 +113,32 @@ class Equilibria:
         leading[rows] = balance.leading(select(setting.values, rows), x[rows])
         return x, leading
 
-    def _from_above(self, setting: Setting, face: Array, rounds: int) -> Array:
+    def _from_above(self, setting: Setting, face: Array, rounds: int, solving: int = 0) -> Array:
+        """The state after some rounds of relaxing, and then some that solve for the uninfected states."""
         largest = setting.reference.max(axis=1, keepdims=True)
-        return self.balance.relax(setting.values, face * np.where(largest > 0, largest, 1), rounds, rising=2)
+        x = self.balance.relax(setting.values, face * np.where(largest > 0, largest, 1), rounds, rising=2)
+        return self.balance.relax(setting.values, x, solving, solving=True) if solving else x
+
+    @np.errstate(all="ignore")
+    def _may_persist(self, setting: Setting) -> Array:
+        """Whether infection might hold on, although a few cases die out.
+
+        For that it must somewhere grow faster than the linear equations at the disease-free state say.
+        Each state gets four times its largest such excess on a descent: would a few cases still die out?
+        """
+        balance, sick, values = self.balance, self.balance.infected, setting.values
+        linear = balance.free_jacobian(balance.at(values, setting.clear))[:, sick][:, :, sick]
+        x = self._from_above(setting, self._faces[0], 4)
+        excess = np.zeros(linear.shape[:2])
+        for _ in range(6):
+            x = balance.settle_uninfected(values, x)
+            net, terms = balance.residuals(values, x)[0][:, sick], linear * x[:, None, sick]
+            # A state that is still far above what its gains sustain would dilute its excess.
+            sustained = np.maximum(terms, 0).sum(axis=2) / np.abs(linear.diagonal(axis1=1, axis2=2))
+            level = np.where(sustained > 0, np.minimum(sustained, x[:, sick]), x[:, sick])
+            excess = np.fmax(excess, (net - terms.sum(axis=2)) / level)
+            x = balance.relax(values, x, 1)
+        return ~decays(-linear - 4 * excess[..., None] * np.eye(sick.sum()))
 
     def _scattered(self, setting: Setting, face: Array, draws: Array) -> Array:
         """Starts between no infection and too much, from uniform draws of shape (..., states + 2)."""
@@ -140,7 +163,7 @@ class Equilibria:
 
         for face in self._faces:
             search(np.arange(len(best)), partial(self._from_above, face=face, rounds=7))
-        # One descent can pass the upper equilibrium of a backward bifurcation, and nothing would show it.
+        # One descent can pass the upper equilibrium of a backward bifurcation.
         search(
             np.flatnonzero(np.isnan(best[:, 0])),
             partial(self._from_above, face=self._faces[0], rounds=4),
@@ -150,13 +173,20 @@ class Equilibria:
         leading, margin = self.balance.leading_without_disease(select(whole.values, rows), whole.clear[rows])
         dies_out = np.zeros(len(best), bool)
         dies_out[rows] = leading <= margin
+        suspect = ~dies_out
+        suspect[dies_out] = self._may_persist(whole.select(np.flatnonzero(dies_out)))
 
         def in_doubt() -> Array:
-            return np.flatnonzero(np.isnan(best[:, 0]) & (saw_unstable | ~dies_out))
+            return np.flatnonzero(np.isnan(best[:, 0]) & (saw_unstable | suspect))
 
         for face in self._faces:
             search(in_doubt(), partial(self._from_above, face=face, rounds=7), deflate=True)
+            search(in_doubt(), partial(self._from_above, face=face, rounds=2))
+            search(in_doubt(), partial(self._from_above, face=face, rounds=4, solving=10))
             search(in_doubt(), partial(self._from_above, face=face, rounds=40))
+        for rounds, solving in ((2, 0), (2, 5), (4, 30)):
+            starts = partial(self._from_above, face=self._faces[0], rounds=rounds, solving=solving)
+            search(in_doubt(), starts, deflate=True)
         tries = 4 if len(self._faces) == 1 else 12
         for i, draws in enumerate(np.random.default_rng(0).uniform(size=(tries, len(sick) + 2))):
             search(in_doubt(), partial(self._scattered, face=self._faces[0], draws=draws), deflate=i % 2 == 0)
@@ -194,7 +224,10 @@ class Equilibria:
                     found.append(new)
 
         scattered = self._scattered(copies(len(faces)), faces, draws)
-        above = [self._from_above(copies(len(self._faces)), np.array(self._faces), r) for r in (7, 40)]
+        above = [
+            self._from_above(copies(len(self._faces)), np.array(self._faces), *rounds)
+            for rounds in ((7, 0), (40, 0), (2, 0), (4, 20))
+        ]
         initial = self._start(self.disease_free.solve(values)[0])
         search(np.vstack([*above, setting.reference, initial, scattered[::2]]), deflate=False)
         search(scattered[1::2], deflate=True)
