@@ -1,10 +1,15 @@
-"""Reading a model and study of the usual size, and of 10 and 100 times it: python benchmarks/reading.py"""
+"""Reading files of the usual size, and of 10 and 100 times it: python benchmarks/reading.py"""
 
+import tempfile
 import time
+from pathlib import Path
 
+import pandas as pd
 import yaml
 
 from dengue_gsa.language.document import parse_document
+from dengue_gsa.language.errors import Place, Problems
+from dengue_gsa.study.ranges import read_ranges
 from dengue_gsa.study.reader import read_study
 from dengue_gsa.study.study import Sampling
 
@@ -41,3 +46,11 @@ if __name__ == "__main__":
             seconds(lambda t=text: read_study(parse_document(t, ""), "", None, Sampling())) for _ in range(3)
         )
         print(f"| {4 * size} | {ours:.3f} | {ours / seconds(lambda t=text: yaml.safe_load(t)):.1f} |")
+    print("\n| rows of ranges | read, s | against pandas.read_csv |\n" + "| --- " * 3 + "|")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "ranges.csv")
+        for size in (50, 500, 5000):
+            rows = (f"p{i},{i + 1.5},{i + 1},{i + 2},uniform,1/day,a rate\n" for i in range(size))
+            path.write_text("parameter,baseline,low,high,distribution,unit,description\n" + "".join(rows))
+            ours = seconds(lambda: read_ranges(path, Place(""), Problems()))
+            print(f"| {size} | {ours:.3f} | {ours / seconds(lambda: pd.read_csv(path)):.0f} |")

@@ -45,7 +45,7 @@ def test_the_tutorial(shell):
     for path in re.findall(r"`([\w/]+\.\w+)`", text_of("tutorial.md").partition("## 7.")[2]):
         assert (results / path).is_file()
     r0 = pd.read_csv(results / "tables/comparison.csv").query("output == 'R0'").set_index("parameter")
-    assert (r0.rank_local["b"], r0.rank_local["p"], r0.rank_global["K"]) == (1, 1, 1)
+    assert (r0.rank_local["lifespan"], r0.rank_global["K"]) == (1, 1)
     mosquitoes = 0.8 * 200_000 * (1 - 0.1 * 0.33 / 0.48)
     expected = 0.2 * (mosquitoes / 1e5 / 0.1 / (1 / 7 + 1 / 25550)) ** 0.5
     assert f"R0 = {expected:.6f}"[:-1] in text_of("tutorial.md")

@@ -156,6 +156,18 @@ MODELS = {
         "p / (delta + kill * z / m)"
         " / (1 + c / (k * T_max / (2 * r) * (r - d + sqrt((r - d)**2 + 4 * r * s / T_max))))",
     ),
+    "vaccination by imitation, at rest at zero": Textbook(
+        """
+        equations:
+          S: mu * (1 - x) - beta * (1 - x) * S * I - mu * S
+          I: beta * (1 - x) * S * I - (gamma + mu) * I
+          x: k * x * (1 - x) * (w * I - 1)
+        infected: [I]
+        new_infections: {I: beta * (1 - x) * S * I}
+        """,
+        {"mu": 5e-5, "beta": 1, "gamma": 0.1, "k": 0.001, "w": 5000},
+        "beta / (gamma + mu)",
+    ),
     "relapse": Textbook(
         """
         equations:

@@ -13,6 +13,10 @@ except InputError as error:
     print(error, file=sys.stderr)  # raised, it would be wrapped in a traceback
     sys.exit(2)
 
+if workflow.is_main_process:
+    for plan in PLAN.studies.values():
+        plan.notice_deletions()
+
 TARGETS = PLAN.targets
 PROGRESS = Progress(PLAN)
 CORES = workflow.resource_settings.cores or 1

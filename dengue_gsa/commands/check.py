@@ -49,5 +49,6 @@ def _aligned(frame: pd.DataFrame) -> str:
         return shortened(str(value))
 
     columns = [[name, *map(cell, values)] for name, values in frame.items()]
-    padded = [[text.ljust(max(map(len, column))) for text in column] for column in columns if any(column[1:])]
+    filled = [(column, max(map(len, column))) for column in columns if any(column[1:])]
+    padded = [[text.ljust(width) for text in column] for column, width in filled]
     return "".join("  ".join(line).rstrip() + "\n" for line in zip(*padded, strict=True))

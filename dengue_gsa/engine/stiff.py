@@ -52,7 +52,7 @@ def _factorise(plan: Elimination, matrix: Rows) -> Lanes:
     The step is then retried shorter, which makes the diagonal dominate: no exchange of rows is ever needed.
     """
     trouble = everywhere(0.0)
-    first_lower = first_upper = 0
+    first_lower = first_upper = np.int64(0)
     for step in range(len(plan.order)):
         k = plan.order[step]
         last_lower, last_upper = np.int64(plan.ends[step, 0]), np.int64(plan.ends[step, 1])

@@ -162,6 +162,9 @@ def _syntax_error(error: yaml.YAMLError, builder: _Builder) -> Exception:
     for place in map(builder.place, lines):
         if re.match(r" *\t", place.text):
             return place.error("The line is indented with a tab, which YAML forbids.", "Indent with spaces.")
+    for place in map(builder.place, [line - back for line in lines for back in (0, 1) if line >= back]):
+        if re.fullmatch(r"[^:#]+=[^:]*", place.text):
+            return place.error("The line has = where YAML needs a colon.", "Write it as 'name: value'.")
     if "expected ',' or" in problem or "could not find expected ':'" in problem:
         lines = lines[::-1]  # the mistake is where the bracket or key began
     place = builder.place(lines[0] if lines else 0)

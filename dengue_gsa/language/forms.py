@@ -113,7 +113,7 @@ def _explain(details: Any) -> tuple[str, str]:
         return f"'{value}' is not one of the choices.", f"{hint}Use {details['ctx']['expected']}."
     if kind in ("dict_type", "model_type"):
         ranged = " A range is written {range: [low, high]}." if isinstance(value, list) else ""
-        return "'name: value' entries are needed here.", f"Put a space after each colon.{ranged}"
+        return "'name: value' entries are needed here.", f"Use a colon and a space, not =.{ranged}"
     if kind in ("list_type", "tuple_type"):
         return "A list is needed here.", "Write it in square brackets: [a, b]."
     if kind == "string_type":

@@ -51,6 +51,8 @@ def name_latex(name: str) -> str:
     match = _INDEXED.fullmatch(head)
     if not (head and all(indices)):
         return _upright(name or " ")
+    if not match and len(indices) == 1 and len(indices[0]) == 1:
+        return f"{_upright(head)}_{{{_symbol(indices[0])}}}"
     if not match:
         return _upright(name.replace("_", " "))
     letter, *indices = filter(None, [*match.groups(), *indices])

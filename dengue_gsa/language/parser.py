@@ -154,6 +154,8 @@ class _Parser:
 
     def call(self, function: str) -> Expr:
         if function not in self.functions:
+            if self.tokens[self.at : self.at + 2] == [TIME, ")"]:
+                raise self.place.error(f"'{function}' is not a function.", "Leave out the (t) after it.")
             hint = did_you_mean("Log" if function == "ln" else function, self.functions)
             raise self.place.error(
                 f"'{function}' is not a function that can be used here.",
@@ -166,7 +168,8 @@ class _Parser:
         if function not in ("min", "max"):
             return self.finite(apply(function, args[0]))
         if len(args) < 2:
-            raise self.place.error(f"{function} needs two values or more.", f"Write {function}(a, b).")
+            over_time = ", or peak(…) for the highest over time" if "peak" in self.functions else ""
+            raise self.place.error(f"{function} needs two values.", f"Write {function}(a, b){over_time}.")
         return reduce(lambda a, b: apply(function, a, b), args)
 
     def unexpected(self) -> InputError:

@@ -34,6 +34,7 @@ class _Block:
     def __init__(self, residuals: Mapping[str, Expr], stated: bool) -> None:
         self.states = list(residuals)
         self.stated = stated
+        self.vital = False  # whether all zeros mean extinction
         exprs = list(residuals.values())
         rows = gradients(exprs, self.states)
         self.residual = Program(exprs)
@@ -73,12 +74,12 @@ class _Block:
         x = np.full((n, len(self.states)), np.nan)
         status = np.full(n, Status.NO_LIVING_STATE, np.uint8)
         extinct = np.zeros(n, bool)
-        above = 1e3 * np.where(self.guess > 0, self.guess, 1e-3 * self.guess.max())
+        above = 1e3 * np.where(self.guess > 0, self.guess, 1e-3 * (self.guess.max() or 1))
         for start, follow_flow in ((self.guess, False), (above, False), (above, True)):
             rows = np.flatnonzero((status != 0) & ~extinct)
             if len(rows):
                 x[rows], status[rows] = self.search(select(values, rows), start, follow_flow)
-                died = (status[rows] == 0) & ~x[rows].any(axis=1) & (not self.stated)
+                died = (status[rows] == 0) & ~x[rows].any(axis=1) & (self.vital and not self.stated)
                 status[rows[died]] = Status.NO_LIVING_STATE
                 extinct[rows[died]] = start is above  # from below, an Allee effect may hide a living state
         return x, status
@@ -119,9 +120,9 @@ class _Block:
         x, status = self.search(select(baseline, np.zeros(len(starts), int)), starts, not self.stated)
         alive = np.where(status == 0, (x > 1e-12 * x.max(axis=1, keepdims=True)).sum(axis=1), 0)
         if not alive.any():
-            self.guess = np.full(k, 1e6)
+            self.guess = np.full(k, 1e6 if self.vital else 0.0)
             return True
-        roots = x[alive == alive.max()]
+        roots = x[alive == alive.max() if self.stated else alive > 0]
         self.guess = roots[0]
         return bool(np.allclose(roots, roots[0], rtol=1e-4, atol=1e-9 * roots.max()))
 
@@ -139,6 +140,9 @@ class DiseaseFree:
         self._rates = self._without_disease({s: model.equations_for_r0[s] for s in self.unknown})
         self._stated = self._without_disease(stated)
         self.forced = TIME in names(*self._rates.values(), *self._stated.values())
+        rows = gradients(list(model.new_infections.values()), model.infected)
+        routes = substitute([slope for row in rows for slope in row.values()], self.zeros)
+        self._routes = [route for route in routes if route is not ZERO]
         self.undetermined: list[str] = []
         self.contradicted: list[str] = []
         self._arrange(baseline)
@@ -159,6 +163,12 @@ class DiseaseFree:
             and substitute([equations[state]], {state: ZERO}) != [ZERO]
         ]
 
+    def _block(self, states: list[str], residuals: Mapping[str, Expr], stated: bool) -> _Block:
+        block = _Block({state: residuals[state] for state in states}, stated)
+        # At zero, a behaviour or a predator is merely absent; without a host or vector, a route is gone.
+        block.vital = not block.linear and ZERO in substitute(self._routes, dict.fromkeys(states, ZERO))
+        return block
+
     def _split(self, residuals: Mapping[str, Expr]) -> list[list[str]]:
         edges = gradients([residuals[state] for state in self.unknown], self.unknown)
         return [[self.unknown[i] for i in block] for block in blocks(edges)]
@@ -166,7 +176,7 @@ class DiseaseFree:
     def _arrange(self, baseline: Values) -> None:
         self._residuals = self._rates | {s: expr - symbol(s) for s, expr in self._stated.items()}
         self._blocks = [
-            _Block({s: self._residuals[s] for s in states}, any(s in self._stated for s in states))
+            self._block(states, self._residuals, any(s in self._stated for s in states))
             for states in self._split(self._residuals)
         ]
         self._checked = [
@@ -189,7 +199,7 @@ class DiseaseFree:
         """Derive a stated state that the equations fix anyway: typed as a number, it would not move."""
         before = len(self._stated)
         for states in self._split(self._rates) if not self.contradicted else []:
-            block = _Block({state: self._rates[state] for state in states}, stated=False)
+            block = self._block(states, self._rates, stated=False)
             if set(states).isdisjoint(self._checked) or not (block.linear or block.explore(self._baseline)):
                 continue
             x, status = block.root(self._baseline)

@@ -91,7 +91,7 @@ class NextGeneration:
             {j: entry for j in {*f, *net} if (entry := f.get(j, ZERO) - net.get(j, ZERO)) is not ZERO}
             for f, net in zip(self.f, self._linearised(rates), strict=True)
         ]
-        self._imports = Program(substitute(rates, disease_free.zeros))
+        self.imports = Program(substitute(rates, disease_free.zeros))
         entries = [entry for row in self.f + self.v for entry in row.values()]
         self.forced = disease_free.forced or TIME in names(*entries)
         edges = [{*f, *v} for f, v in zip(self.f, self.v, strict=True)]
@@ -112,7 +112,7 @@ class NextGeneration:
 
     def r0(self, point: Values, status: Array) -> tuple[Array, Array]:
         """R0 (NaN where there is none) and a Status for each sample, from `DiseaseFree.solve`'s result."""
-        imported = (np.abs(self._imports(point)) > 0).any(axis=1)
+        imported = (np.abs(self.imports(point)) > 0).any(axis=1)
         radii, status = self._radii(point, np.where((status == 0) & imported, Status.IMPORTED_CASES, status))
         r0 = radii.max(axis=0)
         silent = np.flatnonzero((status == Status.UNDEFINED) | ((status == 0) & (r0 == 0)))

@@ -4,6 +4,7 @@ import numpy as np
 
 from dengue_gsa.language.calculus import jacobian
 from dengue_gsa.language.errors import Problems, listed
+from dengue_gsa.language.expression import Program
 from dengue_gsa.model.disease_free import DiseaseFree
 from dengue_gsa.model.matrices import reachable
 from dengue_gsa.model.model import Values
@@ -16,7 +17,7 @@ def check_disease_free(disease_free: DiseaseFree, baseline: Values, problems: Pr
         problems.add(
             place("disease_free") if model.stated_disease_free else place("equations", states[0]),
             f"The disease-free state is not unique: the equations leave {listed(states)} open, "
-            "as in a closed population.",
+            "as in a closed population, or one with two stable states.",
             f"State it in the model under disease_free, such as 'disease_free: {{{states[0]}: population}}'.",
         )
         return
@@ -27,7 +28,8 @@ def check_disease_free(disease_free: DiseaseFree, baseline: Values, problems: Pr
             "Correct it, or remove the line so that it is derived from the equations.",
         )
     point, status = disease_free.solve(baseline)
-    if status[0]:
+    imports = Program([model.equations_for_r0[state] for state in model.infected])(point)
+    if status[0] or imports.any():
         return
     # A state that infection feeds and that feeds infection in turn, both to first order, carries it.
     links = np.abs(jacobian(list(model.equations_for_r0.values()), model.states)(point)[0]) > 0

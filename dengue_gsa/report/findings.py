@@ -112,7 +112,8 @@ def _threshold(results: Results) -> Iterator[Markup]:
             "The baseline is not typical of the ranges: three runs in four or more give a {} value.", side
         )
     for share in rows_of(results, "threshold").p_above_one.dropna()[:1]:
-        runs = f"{row.n:,.0f} runs" + " that have a value" * bool(row.n < int(results.study["lhs_samples"]))
+        made = int(results.study["lhs_samples"])
+        runs = f"{made:,} runs" + f" ({made - row.n:,.0f} have no value: see the checks)" * bool(row.n < made)
         if share in (0, 1):
             yield _say("{} exceeds 1 in <b>{}</b> of the {}.", r0, "all" if share else "none", runs)
         else:
@@ -250,6 +251,6 @@ def _others(results: Results) -> Iterator[Markup]:
     agrees = rows_of(results, "published").agrees
     if agrees.count():
         link = _say('<a href="#published">printed figure{}</a>', "s" * int(agrees.count() > 1))
-        agreed = int(agrees.sum()) or "none"
+        agreed = int(agrees.sum())
         aside = f" Another {agrees.isna().sum()} cannot be compared." * bool(agrees.isna().any())
         yield _say("The equations reproduce {} of {} {}.{}", agreed, agrees.count(), link, aside)

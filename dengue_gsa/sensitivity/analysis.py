@@ -74,7 +74,9 @@ def global_tables(study: Study, earlier: Tables, read_runs: RunReader) -> Tables
         sd = runs[output].std() if runs[output].nunique() != 1 else 0.0
         sobol_sd = indices.variance[i] ** 0.5
         withheld = failures[i].causes.total() > diagnostics.MOST_FAILED * total_runs
-        where = diagnostics.where_it_fails(np.concatenate(failures[i].points), x, layout.parameters)
+        where = diagnostics.where_it_fails(
+            np.concatenate(failures[i].points), x[np.isfinite(y)], layout.parameters
+        )
         checks = {
             "runs_completed": diagnostics.runs_completed(
                 failures[i].causes, total_runs, blocks - indices.n[i], blocks, where

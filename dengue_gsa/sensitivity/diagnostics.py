@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from dengue_gsa.language import limits
 from dengue_gsa.language.errors import listed
 from dengue_gsa.language.expression import Array
 from dengue_gsa.model.status import Status
@@ -36,7 +37,12 @@ def converged(by_size: Mapping[int, Indices], output: int, factors: Sequence[str
     passed = settled and worst <= _WIDEST
     if not passed:
         wanted = size * 2 ** max(1, math.ceil(2 * math.log2(max(worst, _WIDEST) / _WIDEST)))
-        message += f" Set sobol_samples to {max(wanted, 256)}."
+        if wanted * (len(factors) + 2) <= limits.TOTAL_RUNS:
+            message += f" Set sobol_samples to {max(wanted, 256)}."
+        else:
+            message += (
+                " A few extreme runs dominate, and no sample size would do: check the equations and ranges."
+            )
     if negative := [name for name, s in zip(factors, now.S1[output], strict=True) if s < -1e-4]:
         message += f" S1 is below 0 for {listed(negative, 4)}: that is sampling error around a value near 0."
     return passed, message
@@ -44,7 +50,9 @@ def converged(by_size: Mapping[int, Indices], output: int, factors: Sequence[str
 
 def monotonic(indices: Indices, output: int, parameters: Sequence[str]) -> Check:
     """Judged on pairs of runs that differ in one parameter alone, so other parameters add no noise."""
-    rows = zip(parameters, indices.reversal[output], indices.ST[output], strict=False)
+    rows = sorted(
+        zip(parameters, indices.reversal[output], indices.ST[output], strict=False), key=lambda row: -row[2]
+    )
     turning = [
         f"{name} (ST {total:.2g})" for name, share, total in rows if share > _REVERSAL and total > 0.01
     ]
@@ -81,18 +89,21 @@ def runs_completed(causes: Counter[int], runs: int, blocks_lost: int, blocks: in
     )
 
 
-def where_it_fails(failed: Array, everywhere: Array, parameters: Sequence[str]) -> str:
-    """The parameters whose values in the `failed` runs stand apart, by Kolmogorov's distance."""
+def where_it_fails(failed: Array, completed: Array, parameters: Sequence[str]) -> str:
+    """The parameters whose values tell failed runs from completed ones, by Kolmogorov's distance."""
+    if not len(failed) or not len(completed):
+        return ""
+    chance = 2 * (1 / len(failed) + 1 / len(completed)) ** 0.5
     found = []
-    for j, name in enumerate(parameters if len(failed) else ()):
-        values = np.sort(failed[:, j])
-        share_below = np.searchsorted(np.sort(everywhere[:, j]), values) / len(everywhere)
-        distance = np.abs(share_below - (np.arange(len(values)) + 0.5) / len(values)).max()
-        if distance > max(0.15, min(0.45, 2 / len(values) ** 0.5)):
+    for j, name in enumerate(parameters):
+        values, others = np.sort(failed[:, j]), np.sort(completed[:, j])
+        gaps = (np.arange(len(values)) + 0.5) / len(values) - np.searchsorted(others, values) / len(others)
+        if (distance := np.abs(gaps).max()) > max(0.15, min(0.45, chance)):
             low, high = np.quantile(values, [0.01, 0.99])
-            found.append((distance, f"{name} is between {low:.3g} and {high:.3g}"))
+            side = f", mostly {'low' if gaps.max() > -gaps.min() else 'high'}" if distance < 0.9 else ""
+            found.append((distance, f"{name} is between {low:.3g} and {high:.3g}{side}"))
     places = [text for _, text in sorted(found, reverse=True)[:3]]
-    return f"They lie where {listed(places)}. " if places else ""
+    return f"They lie where {'; '.join(places)}. " if places else ""
 
 
 def peak_inside(at_edge: Array) -> Check:

@@ -39,7 +39,8 @@ def hypercube_tables(study: Study, cores: int = 1) -> Tables:
         failed = pd.DataFrame({"column": np.nonzero(runs.status)[1], "code": runs.status[runs.status != 0]})
         tables["_failures"] = failed.value_counts(sort=False).reset_index()
         if R0 in evaluator.outputs:
-            tables["threshold"] = threshold_table(study, runs.values[:, evaluator.outputs.index(R0)])
+            i = evaluator.outputs.index(R0)
+            tables["threshold"] = threshold_table(study, runs.values[:, i], runs.status[:, i])
             tables["elasticity_spread"] = elasticity_spread(study, x)
     return tables | {
         "uncertainty": table("uncertainty", summary),

@@ -133,9 +133,10 @@ def sobol_indices(
 
 def _origin(y: Array, centre: Array, scale: Array) -> tuple[Array, Array]:
     """Each output's first finite values set its origin and unit, so that sums neither cancel nor overflow."""
-    runs = y.reshape(-1, y.shape[2])
-    finite = np.isfinite(runs)
-    mean = np.where(finite, runs, 0).sum(axis=0) / finite.sum(axis=0)
-    reach = np.where(finite, np.abs(runs - mean), 0).max(axis=0)
+    runs = np.ma.masked_invalid(y.reshape(-1, y.shape[2]))
+    middle = np.ma.median(runs, axis=0)  # one extreme run would drag a mean away from all the rest
+    reach = np.abs(runs - middle).max(axis=0).filled(0)
     unset = np.isnan(centre)
-    return np.where(unset, mean, centre), np.where(unset, np.where(reach > 0, reach, 1), scale)
+    return np.where(unset, middle.filled(np.nan), centre), np.where(
+        unset, np.where(reach > 0, reach, 1), scale
+    )

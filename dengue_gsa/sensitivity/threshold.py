@@ -1,6 +1,6 @@
 """Where R0 crosses 1."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import pandas as pd
 from dengue_gsa.engine.batches import evaluate_rows
 from dengue_gsa.engine.evaluator import Evaluator
 from dengue_gsa.language.expression import Array
+from dengue_gsa.model.status import Status
 from dengue_gsa.study.study import R0, Study
 
 _SECTIONS = 64
@@ -36,33 +37,40 @@ def critical_value(evaluator: Evaluator, name: str) -> float:
     for a, b in sorted(brackets, key=lambda ends: min(abs(end - baseline) for end in ends))[:20]:
         if min(abs(a - baseline), abs(b - baseline)) >= abs(best - baseline):
             break
-        near, far = sorted((a, b), key=lambda end: abs(end - baseline))
-        for _ in range(9):
-            points = np.linspace(near, far, _SECTIONS + 1)
-            found = excess(points)
-            changes = np.flatnonzero(np.diff(np.sign(found)) != 0).tolist()
-            crossings = [i for i in changes if np.isfinite(found[i : i + 2]).all()]
-            edges = [i for i in changes if np.isfinite(found[i : i + 2]).any()]
-            i = (crossings or edges or [0])[0]
-            near, far = points[i : i + 2]
-        if (
-            crossings
-            and np.abs(found[i : i + 2]).min() < 1e-6
-            and abs(near - baseline) < abs(best - baseline)
-        ):
-            best = points[i + np.abs(found[i : i + 2]).argmin()]
+        root = _refined(excess, *sorted((a, b), key=lambda end: abs(end - baseline)))
+        best = root if abs(root - baseline) < abs(best - baseline) else best
     return float(best) if np.isfinite(best) else np.nan
 
 
-def threshold_table(study: Study, r0: Array) -> pd.DataFrame:
-    """`r0` holds its values over the Latin hypercube; runs that have none are left out of P(R0 > 1)."""
+def _refined(excess: Callable[[Array], Array], near: float, far: float) -> float:
+    """The root between two values, at one of which R0 may not exist; NaN if there is none."""
+    gap = np.inf
+    for _ in range(9):
+        points = np.linspace(near, far, _SECTIONS + 1)
+        found = excess(points)
+        changes = np.flatnonzero(np.diff(np.sign(found)) != 0).tolist()
+        crossings = [i for i in changes if np.isfinite(found[i : i + 2]).all()]
+        edges = [i for i in changes if np.isfinite(found[i : i + 2]).any()]
+        if not edges:
+            return np.nan
+        i = (crossings or edges)[0]
+        near, far = points[i : i + 2]
+        with np.errstate(all="ignore"):
+            before, gap = gap, np.fmin(*np.abs(np.log1p(found[i : i + 2])))
+        if not crossings and not gap < before:  # R0 is not heading for 1
+            return np.nan
+    return points[i + np.abs(found[i : i + 2]).argmin()] if crossings and gap < 1e-6 else np.nan
+
+
+def threshold_table(study: Study, r0: Array, status: Array) -> pd.DataFrame:
+    """Where a population dies out, nothing spreads. Other runs with no R0 are left out of P(R0 > 1)."""
     evaluator = Evaluator(study, [R0])
     return pd.DataFrame(
         {
             "parameter": list(study.uncertain),
             "baseline": [study.baseline(name) for name in study.uncertain],
             "critical_value": [critical_value(evaluator, name) for name in study.uncertain],
-            "p_above_one": pd.Series(r0).dropna().gt(1).mean(),
+            "p_above_one": pd.Series(r0[np.isin(status, [Status.OK, Status.NO_LIVING_STATE])]).gt(1).mean(),
         }
     )
 

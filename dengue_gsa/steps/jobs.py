@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from dengue_gsa.tables import Tables
 
 _PART_FORMAT = 1
+_OURS = (".csv", ".png", ".pdf")
 
 
 @dataclass(frozen=True)
@@ -85,9 +86,17 @@ def _read_parts(job: Job) -> list[Tables]:
     return [{name: from_csv(name, text) for name, text in tables.items()} for tables in stored]
 
 
+def _list_written(folder: Path) -> None:
+    from dengue_gsa.steps.plan import WRITTEN
+
+    names = sorted(f"{folder.name}/{path.name}\n" for path in folder.glob("[!.]*") if path.suffix in _OURS)
+    write_text(folder.parent / "runs" / f"{folder.name}{WRITTEN}", "".join(names))
+
+
 def analyse(job: Job) -> None:
     from dengue_gsa.results import write_record, write_tables
     from dengue_gsa.steps.assembly import assemble
+    from dengue_gsa.steps.plan import WRITTEN
     from dengue_gsa.steps.shards import from_files
 
     study, folder = job.study(None, job.inputs[0]), job.output.parent
@@ -97,9 +106,10 @@ def analyse(job: Job) -> None:
     # What was drawn from the earlier tables must not stay beside the new ones.
     for name in ("figures", "latex", "theory"):
         shutil.rmtree(folder / name, ignore_errors=True)
-    for name in ("report.html", "tables.xlsx"):
+    for name in ("report.html", "tables.xlsx", f"runs/figures{WRITTEN}"):
         (folder / name).unlink(missing_ok=True)
     write_tables(folder / "tables", dict(results.tables))
+    _list_written(folder / "tables")
     write_record(folder, results)
 
 
@@ -112,6 +122,7 @@ def plot(job: Job) -> None:
     write_tables(folder / "theory", joined(_read_parts(job)))
     job.output.mkdir(exist_ok=True)
     save_figures(read_results(folder), job.output, job.dpi)
+    _list_written(job.output)
 
 
 def report(job: Job) -> None:
@@ -139,11 +150,12 @@ def aggregate(job: Job) -> None:
             frame.insert(0, "study", results.name)
         return tables
 
-    write_tables(job.output.parent, joined([labelled(record) for record in job.inputs]))
+    write_tables(job.output.parent, joined([labelled(record) for record in job.ending(".json")]))
+    (job.output.parents[1] / "index.html").unlink(missing_ok=True)  # it shows the earlier tables
 
 
 def index(job: Job) -> None:
     from dengue_gsa.report.index import write_index
     from dengue_gsa.results import read_results
 
-    write_index([read_results(page.parent) for page in job.inputs], job.output)
+    write_index([read_results(page.parent) for page in job.ending(".html")], job.output)

@@ -21,6 +21,7 @@ ALWAYS_WRITTEN = (
     *("parameters", "elasticities", "prcc", "sobol", "uncertainty", "comparison", "lhs_runs", "diagnostics"),
     *("notes", "threshold", "equilibria", "scenarios", "published", "control"),
 )
+WRITTEN = ".written"  # in runs/, the ending of a list of the files that a job wrote
 _CONFIG = Path("config/config.yaml")
 
 
@@ -61,6 +62,16 @@ class StudyPlan:
     @cached_property
     def stamp(self) -> str:
         return f"{self.folder}/runs/current-{stamp(self.study)}"
+
+    def notice_deletions(self) -> None:
+        """Snakemake cannot know the optional tables or single figures. If one is gone, so is the stamp."""
+        lists = Path(self.folder, "runs").glob(f"*{WRITTEN}")
+        if not all(
+            Path(self.folder, name).exists()
+            for path in lists
+            for name in path.read_text("utf-8").splitlines()
+        ):
+            Path(self.stamp).unlink(missing_ok=True)
 
     def parts(self, theory: bool) -> list[str]:
         """The part that only figures and the report need, or all the others."""
@@ -106,11 +117,15 @@ class Plan:
             self.config.studies, _CONFIG.parent, self.config.sampling if configured else None
         )
         results = Path(self.config.results)
+        if any(path.is_file() for path in (results, *results.parents)):
+            raise Place(str(results)).error("This is a file, not a folder for results.", "Choose another.")
         self.prefix = "" if results == Path() else f"{results}/"
         self.studies = {
             study.name: StudyPlan(study, path, self.prefix + study.name, self.config.shard_runs)
             for path, study in studies.items()
         }
+
+        self.stamp = f"{self.prefix}logs/current-{digest(json.dumps(list(self.studies)))}"
 
     def __getitem__(self, wildcards: Any) -> StudyPlan:
         return self.studies[wildcards.study]
@@ -120,14 +135,11 @@ class Plan:
 
     def targets(self, _wildcards: object = None) -> list[str]:
         """Stamps are asked for by name: Snakemake does not remake a missing file that is only a step."""
-        pages = (
-            []
-            if self.config.tables_only
-            else [f"{self.prefix}index.html", *self.each("report.html", "figures")]
-        )
         tables = [f"tables/{name}.csv" for name in ALWAYS_WRITTEN]
-        stamps = [plan.stamp for plan in self.studies.values()]
-        return [*stamps, *self.each(*tables), *(self.prefix + table for table in tables), *pages]
+        stamps = [self.stamp, *(plan.stamp for plan in self.studies.values())]
+        files = [*stamps, *self.each("study.json", *tables), *(self.prefix + table for table in tables)]
+        pages = [f"{self.prefix}index.html", *self.each("report.html", "figures", "latex", "tables.xlsx")]
+        return files if self.config.tables_only else files + pages
 
     def warnings(self) -> str:
         return "".join(f"Warning: {w}\n" for plan in self.studies.values() for w in plan.study.warnings)

@@ -144,8 +144,8 @@ def read_control(
 ) -> Control | None:
     if not (control := form.control):
         return None
-    if not scope.has_model or not control.controls:
-        raise document.place("control").error("Control needs a model and at least one control.", "Add them.")
+    if not control.controls:
+        raise document.place("control").error("No control is named.", "Add one under 'controls'.")
     bounds = {}
     for name, pair in control.controls.items():
         place = document.place("control", "controls", name)

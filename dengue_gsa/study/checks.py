@@ -7,7 +7,7 @@ import numpy as np
 from dengue_gsa.language import limits
 from dengue_gsa.language.document import Document
 from dengue_gsa.language.errors import Place, Problems, listed
-from dengue_gsa.language.expression import ZERO, Expr, Program, names, substitute, symbol, walk
+from dengue_gsa.language.expression import ONE, ZERO, Expr, Program, names, substitute, symbol, walk
 from dengue_gsa.model.slips import check_disease_free
 from dengue_gsa.model.status import Status
 from dengue_gsa.study.ranges.units import time_unit_of
@@ -30,9 +30,6 @@ def check_study(study: Study, document: Document, places: Mapping[str, Place], p
         _check_start(study, document, problems)
         _warn_of_units(study, places, problems)
         _warn_of_negative_rates(study, places, problems)
-    elif study.over_time or study.horizon:
-        key = "over_time" if study.over_time else "horizon"
-        problems.add(document.place(key), f"'{key}' needs a model.", "Add 'model:', or remove this.")
     if study.published and R0 not in study.outputs:
         cause = f"There is no R0 to set these figures beside. {study.why_no_r0}"
         problems.warn(document.place("published"), cause, "Their computed values stay empty.")
@@ -74,6 +71,9 @@ def _check_model(study: Study, document: Document, problems: Problems) -> None:
         place = document.place("outcomes", name)
         if study.why_no_r0 and DERIVED_R0 in names(expr):
             problems.add(place, "This outcome uses R0, which the model does not define.", study.why_no_r0)
+        if name != R0 and R0 in {**study.parameters, **study.formulas} and R0 in names(study.outcomes[name]):
+            cause = "R0 here is the parameter of that name, not the R0 that is derived from the model."
+            problems.warn(place, cause, "To use the derived one, rename the parameter.")
         if study.model.forced and any(node.op == "equilibrium" for node in walk([expr])):
             problems.add(place, "A model that uses t has no equilibrium.", "Use final(…) instead.")
 
@@ -86,9 +86,12 @@ def _check_start(study: Study, document: Document, problems: Problems) -> None:
         return
     model = study.model
     imports = substitute([model.equations[s] for s in model.infected], dict.fromkeys(model.infected, ZERO))
-    if simulated and not study.initial and all(rate is ZERO for rate in imports):
+    if simulated and all(rate is ZERO for rate in imports):
         remedy = f"Add the first cases, such as 'initial: {{{model.infected[0]}: 10}}'."
-        problems.add(document.place("initial"), "Simulating needs an initial state.", remedy)
+        if not study.initial:
+            problems.add(document.place("initial"), "Simulating needs an initial state.", remedy)
+        elif all(study.initial.get(state, ZERO) is ZERO for state in model.infected):
+            problems.warn(document.place("initial"), "Nobody is infected at the start.", remedy)
     point, status = study.disease_free.solve(study.values())
     left_out = [state for state in study.disease_free.unknown if state not in study.initial]
     for state, value in zip(model.states, Program(study.start())(point)[0], strict=True):
@@ -127,10 +130,16 @@ def _warn_of_negative_rates(study: Study, places: Mapping[str, Place], problems:
     for node in walk(study.model.equations.values()):
         if node.name in study.parameters or (not node.name and all(arg in constant for arg in node.args)):
             constant[node] = None
-    rates = {expr: name for name, expr in study.derived.items()} | {symbol(n): n for n in study.uncertain}
+    rates = {expr: name for name, expr in study.derived.items()} | {symbol(n): n for n in study.parameters}
     watched = [node for node in constant if node in rates or node.op == "-"]
     program = Program(watched)
     positive = program(study.values())[0] >= 0
+    for node in (node for node, fine in zip(watched, positive, strict=True) if not fine):
+        if node in rates or node.args[0] is ONE:
+            name = rates.get(node) or names(node)[0]
+            what = name if node in rates else f"A factor 1 - … that holds {name}"
+            cause = f"{what} is negative at the baseline."
+            problems.warn(places[name], cause, "Check its sign, and write a percentage as a fraction.")
     for name, distribution in study.uncertain.items():
         ends = np.array(distribution.span(tail=1e-5))[:, None]
         turned = np.flatnonzero(positive & (program(study.values(ends, [name])) < 0).any(axis=0))

@@ -1,6 +1,7 @@
 """The parameters of a study, from its `parameters` block and its range table."""
 
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,8 @@ from dengue_gsa.study.forms import ParameterForm, StudyFile
 from dengue_gsa.study.ranges import match_name, plain_name, read_ranges
 from dengue_gsa.study.study import Parameter
 
+_END = r"([\d.]+(?:[eE][-+]?\d+)?(?: ?/ ?[\d.]+)?)"
+_TYPED_RANGE = re.compile(rf"{_END} *[-–—−] *{_END}")
 UNUSED_ROW = "The study never uses"
 
 
@@ -114,6 +117,11 @@ def _value(name: str, form: ParameterForm, place: Place, problems: Problems) -> 
         if form.baseline is None:
             raise place.error(f"{name} has no value.", "Give it a baseline, a range, or both.")
         parsed = parse(form.baseline, place)
+        if (ends := _TYPED_RANGE.fullmatch(form.baseline)) and parsed.expr.value < 0:
+            raise place.error(
+                "This looks like a range, but would be read as a subtraction.",
+                f"Write {{range: [{ends[1]}, {ends[2]}]}}, or the negative number itself.",
+            )
         return parsed if parsed.names else Parameter(name, parsed.expr.value)
     baseline = None if form.baseline is None else parse_number(form.baseline, place)
     low, high = _range(form, baseline, place)

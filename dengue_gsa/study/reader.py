@@ -116,9 +116,10 @@ def _read_model(form: StudyFile, document: Document, folder: Path, problems: Pro
         return read_model(read_document(locate(form.model, folder, "models", place), place), problems)
     if "model" in document.data:
         raise place.error("The model is not named.", "Give a path, or the name of a bundled model.")
-    if not form.outcomes:
+    if not form.outcomes or form.initial or form.horizon or form.over_time or form.control:
         raise place.error(
-            "The study has no model and no outcomes.", "Add 'model:', or formulas under 'outcomes:'."
+            "The key 'model' is missing.",
+            "Add it. A study of formulas alone has outcomes, and nothing to simulate or control.",
         )
     return None
 
@@ -157,13 +158,15 @@ def _check_parameters(
     # What the study gives but never uses, in its own entries or in a table, may be a misspelling.
     unused = {plain_name(w.place.key): w.place for w in problems.warnings if w.cause.startswith(UNUSED_ROW)}
     unused |= {name: entries[name].place for name in spare}
+    spelled_out = {plain_name(name): name for name in spare}
     for count, name in enumerate(name for name in model.parameters if name not in entries):
         written = model.where_written(name)
-        if count < 20 and (misspelt := nearest(name, unused)):
+        if count < 20 and (misspelt := spelled_out.get(plain_name(name)) or nearest(name, unused)):
             cause = f"The model has no parameter '{misspelt}', and its '{name}' has no value."
             problems.add(unused[misspelt], cause, f"Did you mean '{name}'? Spell it as at {written}.")
         else:
             hint = did_you_mean(name, [*model.states, *model.definitions, *entries]) if count < 20 else ""
+            hint = "For the exponential, write exp(…)." if name == "e" else hint
             cause = f"The parameter '{name}' ({written}) has no value."
             problems.add(document.place("parameters"), cause, f"Add it here, or correct the model. {hint}")
 

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+from dengue_gsa.language.forms import Form
 from dengue_gsa.model.reader import ModelFile
 from dengue_gsa.study.forms import ConfigFile, StudyFile
 
@@ -10,7 +11,11 @@ from dengue_gsa.study.forms import ConfigFile, StudyFile
 def schemas() -> dict[str, str]:
     """The text of each schema, by the name of its file."""
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
-    forms = {"model.json": ModelFile, "study.json": StudyFile, "config.json": ConfigFile}
+    forms: dict[str, type[Form]] = {
+        "model.json": ModelFile,
+        "study.json": StudyFile,
+        "config.json": ConfigFile,
+    }
     return {
         name: json.dumps(dialect | form.model_json_schema(), indent=2) + "\n" for name, form in forms.items()
     }

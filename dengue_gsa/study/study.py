@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from dengue_gsa.language import expression
-from dengue_gsa.language.errors import Problem
+from dengue_gsa.language.errors import Problem, listed
 from dengue_gsa.language.expression import TIME, Array, Expr, Program, substitute, symbol, walk
 from dengue_gsa.model.disease_free import DiseaseFree
 from dengue_gsa.model.model import Meaning, Model
 from dengue_gsa.model.next_generation import NextGeneration
-from dengue_gsa.model.status import Status
 from dengue_gsa.study.distributions import Distribution
 
 R0 = "R0"
@@ -124,8 +123,13 @@ class Study:
         remedy = "For the R0 of the model without it, set its parameter to 0 under disease_free in the model."
         if self.next_generation.forced:
             return f"Transmission changes with t, and no one instant gives a threshold. {remedy}"
-        if self.next_generation.r0(*self.disease_free.solve(self.values()))[1][0] == Status.IMPORTED_CASES:
-            return f"Infection is imported, so there is no disease-free state. {remedy}"
+        point, status = self.disease_free.solve(self.values())
+        if not status[0] and (fed := np.abs(self.next_generation.imports(point)[0]) > 0).any():
+            states = listed(np.array(self.model.infected)[fed])
+            return (
+                f"Infection is imported into {states}, so there is no disease-free state. {remedy} "
+                "If that state is not infected, take it off the list."
+            )
         return ""
 
     @cached_property

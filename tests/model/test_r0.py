@@ -234,3 +234,49 @@ def test_a_nonlinear_state_typed_as_a_number_moves_too():
     book = MODELS["logistic vectors"]
     stated = replace(book, model=book.model + "disease_free: {S_V: 225000}")
     assert r0_elasticities(stated.study())[["K", "r"]].tolist() == pytest.approx([0.5, 0.5 * 0.1 / 0.3])
+
+
+def test_imported_infection_with_waning_immunity_is_no_slip():
+    model = """
+    equations: {S: 1 - b * S * (I + i) - S + R, I: b * S * (I + i) - 2 * I, R: I - 2 * R}
+    infected: [I]
+    new_infections: {I: b * S * (I + i)}
+    """
+    assert "imported" in study_from("parameters: {b: 3, i: 0.01}", model).why_no_r0
+
+
+def test_two_stable_disease_free_states_must_be_chosen_between():
+    model = """
+    equations:
+      U: U * (1 - U - 2 * W) + 0.05 * W
+      W: W * (0.9 - W - 2 * U)
+      I: b * (U + W / 10) * I - I
+    infected: [I]
+    new_infections: {I: b * (U + W / 10) * I}
+    """
+    with pytest.raises(dengue_gsa.InputError, match="not unique"):
+        study_from("parameters: {b: 3}", model)
+    assert dengue_gsa.r0(study_from("parameters: {b: 3}", model + "disease_free: {W: 0}")) == pytest.approx(3)
+
+
+def test_extinct_vectors_give_no_r0_even_with_another_route():
+    book = MODELS["logistic vectors"]
+    direct = replace(
+        book, model=book.model.replace("I: b * S * I_V / H", "I: 0.2 * S * I / H + b * S * I_V / H")
+    )
+    assert r0_and_status(direct.study(), [[0.05]], ["r"])[1] == [Status.NO_LIVING_STATE]
+
+
+def test_runs_without_vectors_count_as_below_the_threshold():
+    book = MODELS["logistic vectors"]
+    values = book.values | {"b": 100, "r": "{range: [0, 0.4]}"}
+    study = study_from("parameters:\n" + "".join(f"  {k}: {v}\n" for k, v in values.items()), book.model)
+    [row] = dengue_gsa.analyse(study, tables_only=True)["threshold"].itertuples()
+    assert row.p_above_one == pytest.approx(0.75)
+    assert row.critical_value == pytest.approx(0.1 / (1 - 0.1 * 0.15004 / 3e4), rel=1e-12)
+
+
+def test_an_outcome_that_reads_a_parameter_called_r0_gets_a_warning():
+    model = "equations: {I: b * I - R0 * I}\ninfected: [I]\nnew_infections: {I: b * I}"
+    [warning] = study_from("parameters: {b: 1, R0: 2}\noutcomes: {y: 1 - 1 / R0}", model).warnings
+    assert "the parameter of that name" in warning.cause

@@ -232,3 +232,13 @@ def test_a_parameter_that_acts_only_through_interactions_is_always_said_to():
     verdicts = of(analysed(CIRCLE, ISHIGAMI), "comparison").verdict
     assert "nonlinear response" in verdicts["b"]
     assert "acts through interactions" in verdicts["c"]
+
+
+def test_failures_are_located_even_when_most_runs_fail():
+    _, message = check(analysed(UNIT, "y: sqrt(0.1 - a) + b"), "y", "runs_completed")
+    assert re.search(r"where a is between 0\.1\d* and 0\.9\d*\. ", message)
+
+
+def test_no_impossible_sample_size_is_advised():
+    _, message = check(analysed(UNIT, "y: exp(200 * a * b * c)", "sobol_samples: 64"), "y", "converged")
+    assert not re.search(r"samples to \d{10}", message)

@@ -109,3 +109,11 @@ def test_prcc_against_pingouin_with_ties():
 def test_prcc_of_a_monotone_function_of_one_parameter():
     x = np.random.default_rng(0).random((100, 3))
     np.testing.assert_allclose(dengue_gsa.prcc(x, np.exp(-x[:, 1])).prcc, [np.nan, -1, np.nan])
+
+
+def test_one_extreme_run_does_not_spoil_the_other_indices():
+    study, function, truth = cube("linear", 1024)
+    x = dengue_gsa.sobol_design(study)
+    y = function(x)
+    y[1] = 1e13  # the first AB of x0
+    np.testing.assert_allclose(dengue_gsa.sobol(x, y).ST[1:], truth[1, 1:], atol=0.01)

@@ -71,12 +71,12 @@ def test_an_edit_computes_only_what_it_touches(clone):
     )
     configure(clone, "studies: [outbreak, other]\nsobol_samples: 64")
     clone(*SNAKEMAKE)
-    other, runs = clone.times("results/other/**/*"), clone.times("results/outbreak/runs/**/*.*")
+    other, runs = clone.times("results/other/**/*"), clone.times("results/outbreak/runs/**/*-*.*")
     first = clone.tables("results/outbreak")
 
     clone.edit(OUTBREAK, "title: A", "published: {R0: 1.6}\ntitle: Another")
     clone(*SNAKEMAKE)
-    assert clone.times("results/outbreak/runs/**/*.*") == runs
+    assert clone.times("results/outbreak/runs/**/*-*.*") == runs
     assert dengue_gsa.read_results(clone.folder / "results/outbreak")["published"].agrees.tolist() == [True]
 
     clone.edit(OUTBREAK, "[0.35, 0.76]", "[0.1, 2]")
@@ -86,7 +86,7 @@ def test_an_edit_computes_only_what_it_touches(clone):
     clone.edit(OUTBREAK, "[0.1, 2]", "[0.35, 0.76]\t")
     clone.edit(OUTBREAK, "horizon:", "sobol_samples: 256\nhorizon:")
     clone(*SNAKEMAKE)
-    assert runs.items() <= clone.times("results/outbreak/runs/**/*.*").items()
+    assert runs.items() <= clone.times("results/outbreak/runs/**/*-*.*").items()
     assert len(list(clone.folder.glob("results/outbreak/runs/*/64-256.runs.npz"))) == 1
     assert clone.times("results/other/**/*") == other
     in_memory = dengue_gsa.analyse(dengue_gsa.load_study(clone.folder / OUTBREAK), tables_only=True)
@@ -170,3 +170,22 @@ def test_init_writes_a_project_that_is_valid_and_overwrites_nothing(shell):
     assert "Warning" not in shell("dengue-gsa", "check", "my_study")
     assert "simulate" in shell("snakemake", "--dry-run")
     assert "already holds" in shell("dengue-gsa", "init", ".", status=2)
+
+
+def test_results_are_never_left_stale_or_incomplete(clone):
+    for name in "ab":
+        study = "parameters: {p: {range: [0, 1]}}\noutcomes: {y: p}\nsobol_samples: 64"
+        (clone.folder / f"config/studies/{name}.yaml").write_text(study)
+    (clone.folder / "config/config.yaml").write_text("studies: [a]\nlhs_samples: 16\ndpi: 50")
+    results = clone.folder / "results"
+    clone(*SNAKEMAKE)
+    clone("dengue-gsa", "run", "b", "--tables-only")
+    assert not (results / "index.html").exists()
+    deleted = [results / "a" / name for name in ("tables/agreement.csv", "figures/sobol.pdf", "tables.xlsx")]
+    clone(*SNAKEMAKE)
+    assert set(pd.read_csv(results / "tables/sobol.csv").study) == {"a"}
+    for path in deleted:
+        path.unlink()
+    clone(*SNAKEMAKE)
+    assert all(path.exists() for path in [*deleted, results / "index.html"])
+    assert "Nothing to be done" in clone(*SNAKEMAKE)

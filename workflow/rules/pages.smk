@@ -57,6 +57,7 @@ rule report:
 rule index:
     """One page that compares the studies."""
     input:
+        RESULTS + "tables/sobol.csv",
         lambda wildcards: PLAN.each("report.html"),
     output:
         RESULTS + "index.html",

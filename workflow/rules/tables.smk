@@ -17,6 +17,15 @@ rule stamp:
         JOB
 
 
+use rule stamp as stamp_list with:
+    output:
+        RESULTS + "logs/current-{key}",
+    log:
+        RESULTS + "logs/list-{key}.log",
+    message:
+        "Noting the list of studies"
+
+
 rule analyse:
     """PRCC, Sobol' indices, checks and the comparison, from a shard at a time."""
     input:
@@ -52,6 +61,7 @@ rule analyse:
 rule aggregate:
     """The tables of all studies together, with a `study` column."""
     input:
+        PLAN.stamp,
         lambda wildcards: PLAN.each("study.json"),
     output:
         [f"{RESULTS}tables/{name}.csv" for name in ALWAYS_WRITTEN],

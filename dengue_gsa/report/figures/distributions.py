@@ -93,7 +93,7 @@ def threshold(results: Results, labels: Labels) -> Figure:
     sheet = Sheet(1, (5.2, 2.5))
     # Rounding must not turn nearly all runs into all of them.
     digits = next((d for d in range(1, 5) if 0 < round(100 * chance, d) < 100), 0)
-    ax = sheet.panel(f"{r0} is above 1 in {100 * chance:.{digits}f} % of {summary.n:,.0f} runs", r0, "Runs")
+    ax = sheet.panel(f"{r0} is above 1 in {100 * chance:.{digits}f} % of runs", r0, "Runs")
     key = _histogram(sheet, ax, results["lhs_runs"].R0.dropna(), summary, split=1)
     line = ax.axvline(1, color=RED, linewidth=1.6)
     return sheet.finish({f"{r0} = 1": line} | key)
