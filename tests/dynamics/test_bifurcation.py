@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from building import bundled_study
-from textbook import textbook
+from textbook_equilibria import textbook
 
 from dengue_gsa.dynamics.bifurcation import bifurcation_tables
 

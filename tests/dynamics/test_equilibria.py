@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from building import bundled_study, study_from
-from textbook import reinfection_roots, textbook, vaccination_roots
+from textbook_equilibria import reinfection_roots, textbook, vaccination_roots
 
 from dengue_gsa.dynamics.equilibria import equilibrium_tables
 

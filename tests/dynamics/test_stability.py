@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from building import bundled_study, study_from
-from textbook import textbook
+from textbook_equilibria import textbook
 
 from dengue_gsa.dynamics.stability import COLUMNS, stability_tables
 

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from building import bundled_study
-from textbook import design, reinfection_roots, roots, textbook, vaccination_roots
+from textbook_equilibria import design, reinfection_roots, roots, textbook, vaccination_roots
 
 from dengue_gsa.model.equilibria import Equilibria
 from dengue_gsa.model.model import select
