@@ -17,6 +17,8 @@ from dengue_gsa.study.study import DERIVED_R0, R0, SIMULATED, Study
 def check_study(study: Study, document: Document, places: Mapping[str, Place], problems: Problems) -> None:
     """`places` says where each parameter was written."""
     _check_size(study, document, problems)
+    if "status" in study.uncertain:
+        problems.add(places["status"], "'status' is already a column of lhs_runs.csv.", "Use another name.")
     at_baseline = Program(list(study.derived.values()))(study.values())[0]
     for name, value in zip(study.derived, at_baseline, strict=True):
         if not np.isfinite(value):

@@ -258,3 +258,8 @@ def test_schemas_are_current_and_check_files(name, files):
         data = yaml.safe_load(path.read_text("utf-8"))
         validator.validate(data)
         assert not validator.is_valid(data | {"misspelt": 1})
+
+
+def test_an_uncertain_parameter_cannot_take_the_status_column():
+    with pytest.raises(InputError, match="already a column"):
+        study_from("parameters: {status: {range: [0, 1]}}\noutcomes: {y: status}")
