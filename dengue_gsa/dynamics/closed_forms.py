@@ -10,7 +10,16 @@ import pandas as pd
 from dengue_gsa.dynamics.symbolic.question import LEADING_BRANCH, Formulas, Question, ask
 from dengue_gsa.language.calculus import Matrix, magnitudes
 from dengue_gsa.language.errors import InputError, listed
-from dengue_gsa.language.expression import Array, Expr, Program, number, replace, substitute, symbol, walk
+from dengue_gsa.language.expression import (
+    Array,
+    Expr,
+    Program,
+    number,
+    replace,
+    substitute_each,
+    symbol,
+    walk,
+)
 from dengue_gsa.language.latex import expression_latex
 from dengue_gsa.language.parser import parse
 from dengue_gsa.model.model import Values, select
@@ -80,7 +89,7 @@ def _question(study: Study, point: Values, seconds: float) -> Question:
     return Question(
         baseline={name: float(values[0]) for name, values in point.items()},
         parameters=list(study.parameters),
-        residuals=dict(zip(residuals, substitute(list(residuals.values()), disease_free.zeros), strict=True)),
+        residuals=substitute_each(residuals, disease_free.zeros),
         infected=model.infected,
         f=Matrix(generation.f, len(model.infected)).entries,
         v=Matrix(generation.v, len(model.infected)).entries,

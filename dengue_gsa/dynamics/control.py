@@ -10,7 +10,7 @@ import pandas as pd
 from dengue_gsa.dynamics.optimal.search import SHOWN_INTERVALS, Schedule, first_mesh, optimise
 from dengue_gsa.dynamics.optimal.system import System
 from dengue_gsa.language.errors import listed
-from dengue_gsa.language.expression import Array, Program, names, number, substitute
+from dengue_gsa.language.expression import Array, Program, names, number, substitute_each
 from dengue_gsa.study.study import Control, Study
 
 _LARGEST_RESIDUAL = 1e-3
@@ -75,7 +75,7 @@ class _Problem:
 
     def _system(self, strategy: Strategy) -> System:
         fixed = {name: value for name, value in self.values.items() if name not in strategy}
-        rates = dict(zip(self.rates, substitute(list(self.rates.values()), fixed), strict=True))
+        rates = substitute_each(self.rates, fixed)
         infected = np.array([state in self.model.infected for state in rates])
         return System(rates, {name: self.bounds[name] for name in strategy}, self.start, infected)
 

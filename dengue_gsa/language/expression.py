@@ -146,6 +146,11 @@ def substitute(roots: Sequence[Expr], values: Mapping[str, Expr]) -> list[Expr]:
     return replace(roots, {symbol(name): values[name] for name in names(*roots) if name in values})
 
 
+def substitute_each(block: Mapping[str, Expr], values: Mapping[str, Expr]) -> dict[str, Expr]:
+    """`substitute`, for expressions that have names of their own."""
+    return dict(zip(block, substitute(list(block.values()), values), strict=True))
+
+
 class Program:
     """Expressions made ready to be evaluated many times over arrays."""
 

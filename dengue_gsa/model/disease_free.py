@@ -18,6 +18,7 @@ from dengue_gsa.language.expression import (
     columns,
     names,
     substitute,
+    substitute_each,
     symbol,
 )
 from dengue_gsa.model.matrices import blocks, decays, eigenvalues, solve
@@ -150,7 +151,7 @@ class DiseaseFree:
             self._prefer_equations(baseline)
 
     def _without_disease(self, block: Mapping[str, Expr]) -> dict[str, Expr]:
-        return dict(zip(block, substitute(list(block.values()), self.zeros), strict=True))
+        return substitute_each(block, self.zeros)
 
     def _only_filled_by_infection(self, stated: Mapping[str, Expr]) -> list[str]:
         """In a closed population whose size is stated, nobody has recovered yet."""

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from dengue_gsa.language.document import Document
 from dengue_gsa.language.errors import Place
-from dengue_gsa.language.expression import TIME, Array, Expr, names, substitute
+from dengue_gsa.language.expression import TIME, Array, Expr, names, substitute_each
 
 # A batch of N samples: an array of shape (N,) for every parameter, and for `t`.
 Values = Mapping[str, Array]
@@ -74,18 +74,14 @@ class Model:
 
     def with_parameters(self, formulas: Mapping[str, Expr]) -> "Model":
         """The same model with some parameters replaced by expressions of others."""
-
-        def bound(block: Mapping[str, Expr]) -> dict[str, Expr]:
-            return dict(zip(block, substitute(list(block.values()), formulas), strict=True))
-
         kept = [name for name in self.parameters if name not in formulas]
         brought = names(*(formulas[name] for name in self.parameters if name in formulas))
         return replace(
             self,
             parameters=tuple(dict.fromkeys([*kept, *brought])),
-            definitions=bound(self.definitions),
-            equations=bound(self.equations),
-            equations_for_r0=bound(self.equations_for_r0),
-            new_infections=bound(self.new_infections),
-            stated_disease_free=bound(self.stated_disease_free),
+            definitions=substitute_each(self.definitions, formulas),
+            equations=substitute_each(self.equations, formulas),
+            equations_for_r0=substitute_each(self.equations_for_r0, formulas),
+            new_infections=substitute_each(self.new_infections, formulas),
+            stated_disease_free=substitute_each(self.stated_disease_free, formulas),
         )

@@ -10,7 +10,7 @@ from dengue_gsa.language import limits
 from dengue_gsa.language.definitions import parse_block, written_out
 from dengue_gsa.language.document import Document
 from dengue_gsa.language.errors import Problems, did_you_mean
-from dengue_gsa.language.expression import OPERATIONS, TIME, Array, Expr, substitute, walk
+from dengue_gsa.language.expression import OPERATIONS, TIME, Array, Expr, substitute_each, walk
 from dengue_gsa.language.forms import Form, Formula, Name, fill, shorthand
 from dengue_gsa.language.parser import Parsed
 from dengue_gsa.model.model import Meaning, Model
@@ -62,15 +62,12 @@ def read_model(document: Document, problems: Problems) -> Model:
     definitions = written_out(blocks["definitions"], own)
     own.check()
 
-    def resolved(block: Mapping[str, Expr], known: Mapping[str, Expr]) -> dict[str, Expr]:
-        return dict(zip(block, substitute(list(block.values()), known), strict=True))
-
     equations, infections, stated = (
-        resolved({name: parsed.expr for name, parsed in blocks[key].items()}, definitions)
+        substitute_each({name: parsed.expr for name, parsed in blocks[key].items()}, definitions)
         for key in ("equations", "new_infections", "disease_free")
     )
     settings = written_out({k: v for k, v in blocks["disease_free"].items() if k not in states}, own)
-    settings = resolved(settings, definitions)
+    settings = substitute_each(settings, definitions)
     _check_new_infections(equations, infections, document, own)
     own.check()
     for name in form.parameters.keys() - parameters.keys():
@@ -87,9 +84,9 @@ def read_model(document: Document, problems: Problems) -> Model:
         definitions=definitions,
         equations=equations,
         infected=tuple(form.infected),
-        equations_for_r0=resolved(equations, settings),
-        new_infections=resolved(infections, settings),
-        stated_disease_free=resolved({k: v for k, v in stated.items() if k in states}, settings),
+        equations_for_r0=substitute_each(equations, settings),
+        new_infections=substitute_each(infections, settings),
+        stated_disease_free=substitute_each({k: v for k, v in stated.items() if k in states}, settings),
     )
 
 
